@@ -1,0 +1,39 @@
+import { install } from '../loader/install.js';
+import { whenIdle } from '../loader/when-idle.js';
+import type { Bridge } from '../types/bridge.js';
+import type { Requirement } from '../types/job.js';
+import { serverBridge } from './server-bridge.js';
+
+export const NEXTMQ_EVENT_NAME = 'nextmq';
+
+let hasRuntime = false;
+
+/** The page's bridge, without claiming its event name. */
+const rootBridge = (): Bridge => {
+  if (typeof window === 'undefined') return serverBridge;
+  install();
+  return window.nextmq;
+};
+
+/**
+ * The bridge for an event name, which starts listening now. It needs no script tag, and shares the queue of one.
+ * The runtime is a chunk of your bundle, fetched for the first job or once the page is idle.
+ */
+export function getBridge(eventName: string = NEXTMQ_EVENT_NAME): Bridge {
+  const bridge = rootBridge().instance(eventName);
+  if (!hasRuntime && bridge !== serverBridge) {
+    hasRuntime = true;
+    bridge.configure({ runtime: () => import('../runtime/index.js') });
+    whenIdle(bridge.ready);
+  }
+  return bridge;
+}
+
+/** Only `true` meets a requirement. All instances on the page share them. Does nothing on a server. */
+export function setRequirement(key: Requirement, met: boolean): void {
+  rootBridge().setRequirement(key, met);
+}
+
+export function getRequirement(key: Requirement): boolean {
+  return rootBridge().getRequirement(key);
+}

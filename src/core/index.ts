@@ -1,0 +1,26 @@
+export type { Bridge, Config, JobSnapshot, Queue, Snapshot } from '../types/bridge.js';
+export type {
+  Handler,
+  HandlerMap,
+  HandlerModule,
+  JobContext,
+  JobStore,
+  Lane,
+  Middleware,
+  Processor,
+  Route,
+} from '../types/handler.js';
+export type {
+  ErrorCode,
+  Job,
+  JobDetail,
+  JobOptions,
+  JobState,
+  JobStatus,
+  JobType,
+  QueueError,
+  Requirement,
+  WaitReason,
+} from '../types/job.js';
+export { getBridge, getRequirement, NEXTMQ_EVENT_NAME, setRequirement } from './bridge.js';
+export { createJobContext, useJobContext } from './job-context.js';

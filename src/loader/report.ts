@@ -1,0 +1,1 @@
+export const report = (...parts: unknown[]): void => console.error('[nextmq]', ...parts);

@@ -1,0 +1,44 @@
+import type { Queue } from '../types/bridge.js';
+import { admit } from './intake.js';
+import type { QueueState } from './model.js';
+import { place } from './placement.js';
+import { stateOf } from './waiting.js';
+
+/** What `ready()` resolves with. */
+export const createControls = (queue: QueueState): Queue => {
+  let retries = 0;
+  const setPaused = (paused: boolean) => (): void => {
+    queue.paused = paused;
+    queue._wake();
+  };
+  return {
+    pause: setPaused(true),
+    resume: setPaused(false),
+    retry: (id) => {
+      const task = queue.history.get(id);
+      return task && task.status !== 'completed' && !task._refused
+        ? admit(queue, { ...task.job, id: `${id}-${++retries}`, createdAt: Date.now() })
+        : null;
+    },
+    promote: (id) => {
+      const task = queue.unfinished.get(id);
+      if (task) {
+        task.readyAt = Date.now();
+        place(queue, task);
+        queue._wake();
+      }
+    },
+    idle: () =>
+      new Promise((resolve) => {
+        queue._idleWaiters.push(resolve);
+        queue._wake();
+      }),
+    inspect: () => ({
+      paused: queue.paused,
+      jobs: [...queue.history.values(), ...queue.unfinished.values()].map((task) => ({
+        ...stateOf(queue, task),
+        readyAt: task.readyAt,
+      })),
+    }),
+  };
+};

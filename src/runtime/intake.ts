@@ -1,0 +1,63 @@
+import type { Job } from '../types/job.js';
+import type { Past, Stamp } from '../types/link.js';
+import { isBlocked, scopedKey } from './dedupe.js';
+import { logError, queueError } from './errors.js';
+import type { QueueState, Task } from './model.js';
+import { place } from './placement.js';
+import { readJob } from './read-job.js';
+import { announce, dismiss, fail } from './status.js';
+
+let order = 0;
+
+/** Queues a job, or records why not. Returns its id, or `null` for a duplicate or a full queue. */
+export const admit = (queue: QueueState, job: Job, past?: Past, problem?: string): string | null => {
+  const key = scopedKey(job);
+  const task: Task = {
+    job,
+    status: 'pending',
+    attempt: past?.attempt || 0,
+    _rank: -(job.priority || 0),
+    _order: past?.order || ++order,
+    readyAt: job.createdAt + (job.delay || 0),
+    _failures: 0,
+    _key: key,
+  };
+  const earlier = queue._activeKeys.get(key as string);
+  const replaces = earlier?.status === 'pending';
+
+  if (past?.refusal || problem) {
+    task._refused = true;
+    fail(queue, task, queueError(past?.refusal || 'invalid-job', problem));
+    return job.id;
+  }
+  if (key && isBlocked(queue, key, earlier)) {
+    dismiss(queue, task, 'duplicate');
+    return null;
+  }
+  if (replaces && earlier._order > task._order && !task.attempt) {
+    // A stored job that arrives after its successor.
+    dismiss(queue, task, 'replaced');
+    return null;
+  }
+  if (!replaces && queue.unfinished.size >= queue._maxPending) {
+    if (!queue._overflowing) logError(`queue-full: maxPending is ${queue._maxPending}`);
+    queue._overflowing = true;
+    dismiss(queue, task, 'queue-full', 'failed');
+    return null;
+  }
+  // An overflow is over once the queue has really drained, not when one place has come free.
+  if (queue.unfinished.size < queue._maxPending / 2) queue._overflowing = false;
+
+  queue.unfinished.set(job.id, task);
+  if (key) queue._activeKeys.set(key, task);
+  if (replaces) dismiss(queue, earlier, 'replaced');
+  if (!task.finishedAt) announce(queue, task);
+  place(queue, task);
+  queue._wake();
+  return job.id;
+};
+
+export const receive = (queue: QueueState, detail: unknown, stamp: Stamp, past?: Past): string | null => {
+  const job = { type: '', ...stamp } as Job;
+  return admit(queue, job, past, readJob(detail, job));
+};

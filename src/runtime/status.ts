@@ -1,0 +1,70 @@
+import type { ErrorCode, JobStatus, QueueError } from '../types/job.js';
+import { within } from './context.js';
+import { releaseKey } from './dedupe.js';
+import { logError, queueError, quote } from './errors.js';
+import { moveTo } from './heap.js';
+import { getOrCreate, remember } from './maps.js';
+import type { QueueState, Task } from './model.js';
+import { stateOf } from './waiting.js';
+
+/** Errors that say the same of every job are made once: a stack trace costs more than the rest of a job. */
+const sharedErrors = new Map<ErrorCode, QueueError>();
+
+/** Calls the page's code outside any job's context. A fault in it is logged and goes no further. */
+export const callOut = (action: () => unknown): unknown => {
+  try {
+    return within(undefined, action);
+  } catch (error) {
+    logError(error);
+  }
+};
+
+/** Tells subscribers. A change that one of them causes waits its turn, so all hear the same order. */
+export const announce = (queue: QueueState, task: Task): void => {
+  if (queue._listeners.size && queue._outbox.push(stateOf(queue, task)) === 1) {
+    for (const state of queue._outbox) {
+      for (const [listener] of queue._listeners) callOut(() => listener(state));
+    }
+    queue._outbox = [];
+  }
+};
+
+/** The one function that changes a job's status. `outcome` is the result of a completed job, and otherwise the error. */
+export const setStatus = (queue: QueueState, task: Task, status: JobStatus, outcome?: unknown): void => {
+  if (task.finishedAt) return;
+  const ended = status === 'processing' ? undefined : task._attempt;
+  moveTo(task);
+  moveTo(task._timer);
+  task._held?.delete(task);
+  task.status = status;
+  task.error = undefined;
+  task[status === 'completed' ? 'result' : 'error'] = outcome;
+  if (ended) {
+    task._attempt = undefined;
+    ended._lane._running--;
+  }
+  if (status !== 'pending' && status !== 'processing') {
+    task.finishedAt = Date.now();
+    queue.unfinished.delete(task.job.id);
+    remember(queue.history, task.job.id, task);
+    releaseKey(queue, task);
+    for (const waiter of task._waiters || []) waiter();
+  }
+  queue._wake();
+  announce(queue, task);
+  if (status === 'cancelled') ended?._abort(outcome);
+};
+
+export const fail = (queue: QueueState, task: Task, error: unknown): void => {
+  logError(`job ${quote(task.job.type)} failed:`, error);
+  setStatus(queue, task, 'failed', error);
+};
+
+/** Ends a job without a log line, for a reason that needs no more words than its code. */
+export const dismiss = (queue: QueueState, task: Task, code: ErrorCode, status: JobStatus = 'cancelled'): void =>
+  setStatus(
+    queue,
+    task,
+    status,
+    getOrCreate(sharedErrors, code, () => queueError(code)),
+  );

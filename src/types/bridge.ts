@@ -1,0 +1,85 @@
+import type { Handler, HandlerMap, Lane, Middleware, Processor } from './handler.js';
+import type { Job, JobDetail, JobOptions, JobState, JobType, PayloadOf, Requirement } from './job.js';
+
+export interface Config {
+  handlers?: HandlerMap;
+  /** `null` removes it. */
+  processor?: Processor | null;
+  lanes?: Record<string, Lane>;
+  /** Origin → the patterns that its frames may send. */
+  frames?: Record<string, string | readonly string[] | null>;
+  /** Unfinished jobs past which the newest is refused. Default 100,000. */
+  maxPending?: number;
+  /** The runtime's URL, or a function that imports it. All instances share it. */
+  runtime?: string | (() => Promise<unknown>);
+}
+
+export interface JobSnapshot extends JobState {
+  /** Epoch milliseconds at which its delay or retry backoff ends. */
+  readyAt: number;
+}
+
+export interface Snapshot {
+  paused: boolean;
+  /** The remembered finished jobs, then the unfinished ones. */
+  jobs: JobSnapshot[];
+}
+
+/** What `ready()` resolves with. */
+export interface Queue {
+  /** No job starts until `resume()`. Running ones go on. */
+  pause(): void;
+  resume(): void;
+  /** Adds a failed or cancelled job again as a new job. Returns its id, or `null` if it is not added. */
+  retry(id: string): string | null;
+  /** Skips the job's delay or retry backoff, never a requirement. */
+  promote(id: string): void;
+  /** Resolves when nothing is running or runnable. */
+  idle(): Promise<void>;
+  inspect(): Snapshot;
+}
+
+export type EnqueueArguments<Type> =
+  undefined extends PayloadOf<Type>
+    ? [payload?: PayloadOf<Type>, options?: JobOptions]
+    : [payload: PayloadOf<Type>, options?: JobOptions];
+
+export type Undo = () => void;
+
+/** One instance of the queue. Every method may be called before the runtime has arrived. */
+export interface Bridge {
+  /** Adds a job and returns its id; `null` for a known duplicate, or when the queue is full. */
+  enqueue<Type extends JobType>(type: Type, ...rest: EnqueueArguments<Type>): string | null;
+  /** Like `enqueue`, for a job written as one object. A function is called with the bridge instead. */
+  push(item: JobDetail | string | ((bridge: Bridge) => void)): string | null;
+  /** Only `true` meets a requirement. All instances on the page share them. */
+  setRequirement(key: Requirement, met: boolean): void;
+  getRequirement(key: Requirement): boolean;
+  /** The job's state, or `null` for an id that is unknown or no longer remembered. */
+  getJobStatus(id: string | null): JobState | null;
+  /** Calls the listener on each change of any job's status or progress. */
+  subscribe(listener: (state: JobState) => void): Undo;
+  /** Resolves with the handler's value; rejects with the state's `error`. */
+  result<Result = unknown>(id: string | null): Promise<Result>;
+  /** Cancels unfinished jobs. A running one has its signal aborted. */
+  cancel(idOrPredicate: string | null | ((job: Job) => unknown)): void;
+  /** For sign-out: cancels every job so far, and forgets keys, history, stored jobs and rendered JSX. */
+  reset(): void;
+  /** Merges into the settings so far. A pattern, lane or origin given again replaces its entry. */
+  configure(config: Config): void;
+  on<Pattern extends string>(pattern: Pattern, handler: Handler<PayloadOf<Pattern>>): Undo;
+  use(middleware: Middleware): Undo;
+  /** The bridge for another event name, which starts listening now. */
+  instance(eventName: string): Bridge;
+  /** Loads the runtime, and the storage chunk if a route needs it. */
+  ready(): Promise<Queue>;
+}
+
+declare global {
+  interface Window {
+    nextmq: Bridge;
+  }
+  interface WindowEventMap {
+    nextmq: CustomEvent<JobDetail>;
+  }
+}

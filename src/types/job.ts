@@ -1,0 +1,104 @@
+declare global {
+  /** Fill this in (`'cart.add': { ean: string }`) and a wrong type or payload is a compile error. */
+  interface NextMQJobs {}
+  /** Fill this in (`'consent:analytics': true`) and an unknown requirement is a compile error. */
+  interface NextMQRequirements {}
+}
+
+/** A key of `NextMQJobs`, or any string while that is empty. */
+export type JobType = [keyof NextMQJobs] extends [never] ? string : keyof NextMQJobs & string;
+
+/** The payload that `NextMQJobs` declares for a type. */
+export type PayloadOf<Type> = Type extends keyof NextMQJobs ? NextMQJobs[Type] : AnyPayload;
+
+/** A key of `NextMQRequirements`, or any string while that is empty. */
+export type Requirement = [keyof NextMQRequirements] extends [never]
+  ? string
+  : (keyof NextMQRequirements & string) | 'browser:online';
+
+// biome-ignore lint/suspicious/noExplicitAny: a processor must be able to pass its job to a handler of any payload
+export type AnyPayload = any;
+
+/** What a sender may ask for. `null` counts as absent. */
+export interface JobOptions {
+  /** Names that must all be met before the job runs. */
+  requirements?: Requirement | readonly Requirement[] | null;
+  /** Milliseconds from dispatch before it may run. Default 0; a negative delay is 0. */
+  delay?: number | null;
+  /** Replaces a pending job with this key; skipped if one is running or has completed. */
+  dedupeKey?: string | number | null;
+  /** Milliseconds for which the key blocks after this job has completed. Default: the page's life. */
+  dedupeTtl?: number | null;
+  /** Higher runs first among the jobs that are ready. Default 0. */
+  priority?: number | null;
+  /** Milliseconds from dispatch after which a job that has not started is cancelled. Default: never. */
+  expiresIn?: number | null;
+}
+
+/** The `detail` of the event, and the argument of `push`. */
+export type JobDetail = {
+  [Type in JobType]: JobOptions & { type: Type } & (undefined extends PayloadOf<Type>
+      ? { payload?: PayloadOf<Type> }
+      : { payload: PayloadOf<Type> });
+}[JobType];
+
+/** A job as its handler gets it. Options that the sender left out are absent. */
+export interface Job<Payload = AnyPayload> {
+  id: string;
+  type: string;
+  payload: Payload;
+  /** The sender's own; those of matching routes apply as well. */
+  requirements?: string[];
+  delay?: number;
+  dedupeKey?: string;
+  dedupeTtl?: number;
+  priority?: number;
+  expiresIn?: number;
+  /** Epoch milliseconds at dispatch. */
+  createdAt: number;
+  /** The page's address at dispatch. */
+  pageUrl: string;
+  /** The origin of the frame that sent it, as the host saw it. Absent for the page's own jobs. */
+  origin?: string;
+}
+
+export type JobStatus = 'pending' | 'processing' | 'completed' | 'failed' | 'cancelled';
+
+export type WaitReason = 'runtime' | 'delay' | `requirement:${string}` | 'handler' | 'retry' | 'paused' | 'slot';
+
+export type CancelCode = 'cancelled' | 'replaced' | 'duplicate' | 'expired';
+
+export type ErrorCode =
+  | CancelCode
+  | 'invalid-job'
+  | 'invalid-payload'
+  | 'no-handler'
+  | 'load-failed'
+  | 'timeout'
+  | 'queue-full'
+  | 'forbidden'
+  | 'interrupted'
+  | 'unknown-job';
+
+/** An error that the queue made, as opposed to one that a handler threw. */
+export interface QueueError extends Error {
+  code: ErrorCode;
+}
+
+/** A job at one moment. It does not change afterwards. */
+export interface JobState<Result = unknown> {
+  job: Job;
+  status: JobStatus;
+  /** Attempts started so far. */
+  attempt: number;
+  result?: Result;
+  /** What the handler threw, untouched, or a `QueueError`. While a retry waits, the last attempt's. */
+  error?: unknown;
+  /** The last value given to `context.progress`. */
+  progress?: unknown;
+  /** Why a pending job has not started. Empty for any other status. */
+  waitingFor: WaitReason[];
+  /** Epoch milliseconds at which the first attempt started. */
+  startedAt?: number;
+  finishedAt?: number;
+}
