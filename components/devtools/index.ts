@@ -1,0 +1,1 @@
+export type { DevToolsElement } from './attributes.js';

@@ -1,0 +1,36 @@
+import { useServerInsertedHTML } from 'next/navigation.js';
+import { useContext, useInsertionEffect, useRef } from 'react';
+import { getBridge } from '../../src/core/index.js';
+import { makeOffer } from './pairing.js';
+import { ScopeContext } from './scope.js';
+
+declare const INLINE_LOADER: string;
+
+export interface EventBridgeProps {
+  /** The event that this instance listens to. Default `nextmq`. */
+  eventName?: string;
+  /** For the inline script, under a Content Security Policy. */
+  nonce?: string;
+}
+
+/** Puts the loader into the server's HTML, so that events from before hydration are kept. Renders nothing. */
+export function NextMQRootClientEventBridge({ eventName, nonce }: EventBridgeProps): null {
+  const name = eventName || 'nextmq';
+  const within = useContext(ScopeContext);
+  const isInserted = useRef(false);
+
+  // Unlike a rendered script, this one also runs on a page that calls `notFound()`. Next.js asks once per flush.
+  useServerInsertedHTML(() => {
+    if (typeof window !== 'undefined' || isInserted.current) return null;
+    isInserted.current = true;
+    // biome-ignore lint/security/noDangerouslySetInnerHtml: our own constant; the name goes in an escaped attribute
+    return <script nonce={nonce} data-event-name={name} dangerouslySetInnerHTML={{ __html: INLINE_LOADER }} />;
+  });
+
+  useInsertionEffect(() => {
+    getBridge(name);
+    return makeOffer({ _eventName: name, _within: within });
+  }, [name, within]);
+
+  return null;
+}
