@@ -23,6 +23,11 @@ const SCRIPTS = {
   'nextmq-frame.js': 'src/frames/frame.ts',
 };
 
+const BANNERS = {
+  'next.js': "'use client';",
+  'devtools.js': '/*! @license Lit: Copyright 2017 Google LLC, BSD-3-Clause */',
+};
+
 const keepModulesApart = {
   name: 'keep-modules-apart',
   setup(plugin) {
@@ -44,6 +49,17 @@ const cssAsText = {
   },
 };
 
+/** No minifier looks into Lit's templates, where indentation means nothing. */
+const unindentViews = {
+  name: 'unindent-views',
+  setup(plugin) {
+    plugin.onLoad({ filter: /devtools.views/ }, async ({ path }) => ({
+      contents: (await readFile(path, 'utf8')).replace(/^ +/gm, ''),
+      loader: 'ts',
+    }));
+  },
+};
+
 async function bundle(file, source, format, define) {
   const isModule = format === 'esm';
   const { outputFiles } = await build({
@@ -59,13 +75,14 @@ async function bundle(file, source, format, define) {
     tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },
     sourcemap: 'external',
     external: ['react', 'next'],
-    plugins: [keepModulesApart, cssAsText],
+    plugins: [keepModulesApart, cssAsText, unindentViews],
     // Whitespace is left to terser, because esbuild would drop the comments that other bundlers read.
     minifyIdentifiers: true,
     minifySyntax: true,
     // Lit has `_` names of its own that must stay, and React reads `__html`.
     mangleProps: file === 'devtools.js' ? undefined : /^_[a-z]/,
-    banner: file === 'next.js' ? { js: "'use client';" } : {},
+    legalComments: 'none',
+    banner: { js: BANNERS[file] || '' },
   });
   const [map, code] = outputFiles.map((output) => output.text);
   return minify(code, {

@@ -1,0 +1,20 @@
+import type { Reading } from './reading.js';
+import { toPlain } from './values.js';
+
+/** Saves the instance's state as a JSON file. It includes payloads and results. */
+export function exportSnapshot(eventName: string, { bridge, port, jobs, routes, now }: Reading): void {
+  const snapshot = {
+    eventName,
+    takenAt: now,
+    runtimeReady: !!port,
+    paused: !!port?.paused,
+    requirements: toPlain(Object.fromEntries(bridge.link.page.requirements)),
+    routes: toPlain(Object.fromEntries(routes)),
+    jobs: jobs.map((live) => toPlain(port?.getJobStatus(live.job.id) || { ...live, waitingFor: ['runtime'] })),
+  };
+  const link = document.createElement('a');
+  link.href = URL.createObjectURL(new Blob([JSON.stringify(snapshot, null, 2)], { type: 'application/json' }));
+  link.download = 'nextmq-snapshot.json';
+  link.click();
+  URL.revokeObjectURL(link.href);
+}

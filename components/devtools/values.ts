@@ -1,0 +1,86 @@
+/** Looks into untrusted values. Nothing here throws, and no getter of a payload is run. */
+
+const MOST_NODES = 50_000;
+const MOST_DEPTH = 100;
+
+export type Entry = [key: string, value: unknown];
+
+/** Stands for a value that was not read. */
+class Note {
+  constructor(readonly text: string) {}
+}
+
+export function attempt<Value>(action: () => Value, fallback: Value): Value {
+  try {
+    return action();
+  } catch {
+    return fallback;
+  }
+}
+
+export const clip = (text: string, length = 200): string =>
+  text.length > length ? `${text.slice(0, length)}… (${text.length.toLocaleString('en')} characters)` : text;
+
+/** The text of a value that has no parts worth opening. */
+function leafText(value: unknown): string | undefined {
+  if (typeof value === 'string') return JSON.stringify(clip(value));
+  if (typeof value === 'bigint') return clip(`${value}n`);
+  if (typeof value === 'function') return clip(`function ${value.name}()`);
+  if (typeof value !== 'object' || !value || value instanceof RegExp) return clip(String(value));
+  if (value instanceof Note) return value.text;
+  if (value instanceof Node) return `<${value.nodeName.toLowerCase()}>`;
+  if (value instanceof Date) return value.toJSON() || 'Invalid Date';
+  if (value instanceof URL) return clip(value.href);
+  if (value instanceof Blob) return `Blob (${value.size} bytes)`;
+  if (ArrayBuffer.isView(value)) return `${value.constructor.name} (${value.byteLength} bytes)`;
+  if (value === window) return 'Window';
+  if ('$$typeof' in value) return 'React element';
+}
+
+export const isLeaf = (value: unknown): boolean => attempt(() => leafText(value) !== undefined, true);
+
+export const summarize = (value: unknown): string =>
+  attempt(() => {
+    const text = leafText(value);
+    if (text !== undefined) return text;
+    if (Array.isArray(value)) return `Array (${value.length})`;
+    if (value instanceof Map || value instanceof Set) return `${value.constructor.name} (${value.size})`;
+    if (value instanceof Error) return clip(`${value.name}: ${value.message}`);
+    return clip(`${Object.getPrototypeOf(value)?.constructor?.name || 'Object'}`);
+  }, '(unreadable)');
+
+export const entriesOf = (value: unknown): Entry[] =>
+  attempt((): Entry[] => {
+    if (value instanceof Map) return [...value].map(([key, item]) => [summarize(key), item]);
+    if (value instanceof Set) return [...value].map((item, index) => [`${index}`, item]);
+    return Object.keys(value as object).map((key) => {
+      const property = Object.getOwnPropertyDescriptor(value, key);
+      return [key, property?.get ? new Note('(getter)') : property?.value];
+    });
+  }, []);
+
+/** Reads a field of whatever a handler threw, if it is text. */
+export const errorField = (error: unknown, field: 'code' | 'message' | 'stack'): string =>
+  attempt(() => {
+    const value = (error as Record<string, unknown>)[field];
+    return typeof value === 'string' ? value : '';
+  }, '');
+
+/** A copy that JSON can hold. What it cannot hold becomes the text that the tree shows. */
+export function toPlain(root: unknown): unknown {
+  const ancestors = new Set<unknown>();
+  let nodes = 0;
+  const convert = (value: unknown): unknown => {
+    if (value == null || typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value))
+      return value;
+    if (ancestors.has(value)) return '(cycle)';
+    if (isLeaf(value) || ++nodes > MOST_NODES || ancestors.size > MOST_DEPTH) return summarize(value);
+    ancestors.add(value);
+    const entries = entriesOf(value).map(([key, item]): Entry => [key, convert(item)]);
+    ancestors.delete(value);
+    if (value instanceof Error)
+      entries.push(['message', errorField(value, 'message')], ['stack', errorField(value, 'stack')]);
+    return Array.isArray(value) ? entries.map(([, item]) => item) : Object.fromEntries(entries);
+  };
+  return attempt(() => convert(root), '(unreadable)');
+}

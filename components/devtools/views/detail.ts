@@ -1,0 +1,74 @@
+import { html, type TemplateResult } from 'lit';
+import type { Requirement } from '../../../src/types/job.js';
+import type { LiveJob } from '../../../src/types/link.js';
+import { requirementsOf } from '../reading.js';
+import { type Panel, showJob } from '../state.js';
+import { clip, errorField } from '../values.js';
+import { clock, duration, explain, skipCause, sourceName, typeName } from '../words.js';
+import { valueView } from './tree.js';
+
+function actionsView(panel: Panel, live: LiveJob): TemplateResult {
+  const { bridge, port, now } = panel;
+  const { id } = live.job;
+  const isMalformed = skipCause(live) && /invalid-job|forbidden/.test(errorField(live.error, 'code'));
+  const canRetry = live.finishedAt && live.status !== 'completed' && !isMalformed;
+  const canPromote = port && live.status === 'pending' && live.readyAt > now;
+  // A retry that the queue skips has no id, but it is the newest job.
+  const retry = (): void => showJob(panel, port?.controls.retry(id) || [...(port?.history.keys() || [])].pop());
+  return html`${canRetry ? html`<button @click=${retry}>Retry</button>` : ''}
+    ${canPromote ? html`<button @click=${() => port.controls.promote(id)}>Run now</button>` : ''}
+    ${port && !live.finishedAt ? html`<button @click=${() => bridge.cancel(id)}>Cancel</button>` : ''}`;
+}
+
+function factsView({ port }: Panel, { job, attempt, startedAt, finishedAt }: LiveJob): TemplateResult {
+  const rules = port?.rules(job.type);
+  const at = (time: number | undefined): unknown => time && `${clock(time)} (+${duration(time - job.createdAt)})`;
+  const facts: Record<string, unknown> = {
+    Id: job.id,
+    Created: clock(job.createdAt),
+    Started: at(startedAt),
+    Finished: at(finishedAt),
+    Attempts: `${attempt}${rules?.retries ? ` of ${rules.retries + 1}` : ''}`,
+    Handler: rules?.source && sourceName(rules.source),
+    Lane: rules?.lane,
+    Delay: job.delay && duration(job.delay),
+    Expires: at(job.expiresIn && job.createdAt + job.expiresIn),
+    Priority: job.priority,
+    'Dedupe key': job.dedupeKey,
+    Origin: job.origin,
+    Stored: port?.stored?.has(job.id) && 'yes',
+    Page: job.pageUrl,
+  };
+  return html`<dl>${Object.entries(facts).map(([name, value]) => (value ? html`<dt>${name}</dt><dd>${clip(`${value}`)}</dd>` : ''))}</dl>`;
+}
+
+function requirementsView(panel: Panel, live: LiveJob): TemplateResult | '' {
+  const items = requirementsOf(panel, live)
+    .slice(0, 100)
+    .map((key) => {
+      const isMet = panel.bridge.getRequirement(key as Requirement);
+      return html`<li><code>${clip(key)}</code><span class="badge ${isMet ? 'completed' : 'pending'}">${isMet ? 'met' : 'not met'}</span></li>`;
+    });
+  return items.length ? html`<div class="label">Requirements</div><ul class="needs">${items}</ul>` : '';
+}
+
+function errorView(panel: Panel, { status, error }: LiveJob): TemplateResult | '' {
+  if (status !== 'failed' && (status === 'cancelled' || error === undefined)) return '';
+  const stack = errorField(error, 'stack');
+  return html`${valueView(panel, 'Error', error)}${stack ? html`<pre>${clip(stack, 4000)}</pre>` : ''}`;
+}
+
+export const detailView = (panel: Panel, live: LiveJob): TemplateResult =>
+  html`<div class="detail" role="group" aria-label="Job detail">
+    <div class="head">
+      <button class="back" data-landing @click=${() => showJob(panel, undefined)}>Back</button>
+      <code>${typeName(live.job.type)}</code>${actionsView(panel, live)}
+    </div>
+    <p class="note ${live.status}"><b>${live.status}</b> ${explain(panel, live)}</p>
+    ${requirementsView(panel, live)}
+    ${valueView(panel, 'Payload', live.job.payload)}
+    ${live.progress === undefined ? '' : valueView(panel, 'Progress', live.progress)}
+    ${live.status === 'completed' ? valueView(panel, 'Result', live.result) : ''}
+    ${errorView(panel, live)}
+    ${factsView(panel, live)}
+  </div>`;

@@ -1,0 +1,9 @@
+import { html, type TemplateResult } from 'lit';
+import { number } from '../words.js';
+
+/** Names come from senders, so there may be any number of them. */
+const MOST_ROWS = 200;
+
+export const tableView = <Item>(label: string, items: Item[], row: (item: Item) => TemplateResult): TemplateResult =>
+  html`<ul class="table" aria-label=${label}>${items.slice(0, MOST_ROWS).map((item) => html`<li>${row(item)}</li>`)}
+    ${items.length > MOST_ROWS ? html`<li>${number(items.length - MOST_ROWS)} more</li>` : ''}</ul>`;
