@@ -55,7 +55,7 @@ function requirementsView(panel: Panel, live: LiveJob): TemplateResult | '' {
 function errorView(panel: Panel, { status, error }: LiveJob): TemplateResult | '' {
   if (status !== 'failed' && (status === 'cancelled' || error === undefined)) return '';
   const stack = errorField(error, 'stack');
-  return html`${valueView(panel, 'Error', error)}${stack ? html`<pre>${clip(stack, 4000)}</pre>` : ''}`;
+  return html`${valueView(panel, 'Error', error)}${stack ? html`<pre>${clip(stack, 4000).replaceAll(location.origin, '')}</pre>` : ''}`;
 }
 
 export const detailView = (panel: Panel, live: LiveJob): TemplateResult =>

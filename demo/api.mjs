@@ -1,0 +1,44 @@
+/** The shop's back end. It has one visitor, and forgets everything when it stops. */
+import { setTimeout as sleep } from 'node:timers/promises';
+
+const PRODUCTS = [
+  { ean: '4006381333931', name: 'Gooseneck kettle', price: 79 },
+  { ean: '4006381333948', name: 'Paper filters', price: 6 },
+  { ean: '4006381333955', name: 'Ceramic dripper', price: 28 },
+  { ean: '4006381333962', name: 'Glass carafe', price: 24 },
+  { ean: '4006381333979', name: 'Hand grinder', price: 64 },
+  { ean: '4006381333986', name: 'Coffee scale', price: 45 },
+];
+
+/** Each endpoint takes the request's JSON and returns `[status, body]`. */
+export function createApi() {
+  const cart = [];
+  const wishlist = new Map();
+  const counts = { analytics: 0, orders: 0, stockChecks: 0 };
+  const withProduct = (ean, action) => {
+    const product = PRODUCTS.find((each) => each.ean === ean);
+    return product ? [200, action(product)] : [404, { error: 'no such product' }];
+  };
+
+  return new Map(
+    Object.entries({
+      state: () => [200, { cart: cart.length, wishlist: [...wishlist.values()], ...counts }],
+      cart: async ({ ean }) => {
+        await sleep(400);
+        return withProduct(ean, ({ name }) => ({ name, count: cart.push(ean) }));
+      },
+      search: ({ query }) => [
+        200,
+        PRODUCTS.filter(({ name }) => name.toLowerCase().includes(`${query}`.toLowerCase())),
+      ],
+      analytics: () => [200, { count: ++counts.analytics }],
+      orders: () => [200, { count: ++counts.orders }],
+      stock: () => (++counts.stockChecks % 3 ? [503, { error: 'the warehouse is busy' }] : [200, { left: 14 }]),
+      upload: async () => {
+        await sleep(250);
+        return [200, {}];
+      },
+      wishlist: ({ ean }) => withProduct(ean, ({ name }) => ({ count: wishlist.set(ean, name).size })),
+    }),
+  );
+}

@@ -1,0 +1,3 @@
+export default function answer() {
+  return { message: 'Tip: brew at 94 °C' };
+}

@@ -1,0 +1,9 @@
+export async function post(endpoint, body = {}, signal = undefined) {
+  const response = await fetch(`/api/${endpoint}`, { method: 'POST', body: JSON.stringify(body), signal });
+  const answer = await response.json();
+  if (!response.ok) throw new Error(answer.error);
+  return answer;
+}
+
+export const element = (tag, textContent, className = '') =>
+  Object.assign(document.createElement(tag), { textContent, className });
