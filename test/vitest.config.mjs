@@ -1,9 +1,14 @@
 import { defineConfig } from 'vitest/config';
 
-const slow = { testTimeout: 60_000, hookTimeout: 300_000 };
-const withChromium = { ...slow, globalSetup: 'test/support/find-chromium.js' };
+const inBrowser = (engine) => ({
+  testTimeout: 90_000,
+  hookTimeout: 300_000,
+  expect: { poll: { timeout: 20_000 } },
+  env: { ENGINE: engine },
+  globalSetup: `test/support/engines/${engine}.js`,
+});
 
-const project = (name, options) => ({ test: { name, include: [`test/${name}/**/*.test.js`], ...options } });
+const project = (name, include, options) => ({ test: { name, include: [`test/${include}.test.js`], ...options } });
 
 export default defineConfig({
   test: {
@@ -11,10 +16,12 @@ export default defineConfig({
     // Browsers and Next.js builds are heavy, and a starved page would make honest timeouts fail.
     maxWorkers: 2,
     projects: [
-      project('unit', { environment: 'happy-dom', testTimeout: 60_000 }),
-      project('browser', withChromium),
-      project('package', { ...withChromium, testTimeout: 300_000 }),
-      project('next', withChromium),
+      project('unit', 'unit/*', { environment: 'happy-dom', testTimeout: 120_000 }),
+      project('chromium', 'browser/**/*', inBrowser('chromium')),
+      project('firefox', 'browser/*', inBrowser('firefox')),
+      project('webkit', 'browser/*', inBrowser('webkit')),
+      project('package', 'package/*', { ...inBrowser('chromium'), testTimeout: 300_000 }),
+      project('next', 'next/*', inBrowser('chromium')),
     ],
   },
 });

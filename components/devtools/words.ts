@@ -74,7 +74,10 @@ export function explain(reading: Reading, live: LiveJob): string {
     return reasons.map((reason) => reasonText(reading, live, reason)).join(' · ');
   }
   if (status === 'processing') {
-    const soFar = progress === undefined ? '' : `, progress ${typeof progress === 'number' ? number(progress) : summarize(progress)}`;
+    const soFar =
+      progress === undefined
+        ? ''
+        : `, progress ${typeof progress === 'number' ? number(progress) : summarize(progress)}`;
     return `Running for ${duration(finishedAt - startedAt)}${tries}${soFar}`;
   }
   if (status === 'completed') return `Done in ${duration(finishedAt - startedAt)}${tries}`;

@@ -16,3 +16,11 @@ export function aptInstall(...packages) {
   execFileSync('apt-get', ['update'], options);
   execFileSync('apt-get', ['install', '-y', '--no-install-recommends', ...packages], options);
 }
+
+/** The path of a program, after installing its Debian packages if it is missing. */
+export function requireProgram(names, packages) {
+  if (!onPath(...names) && canUseApt()) aptInstall(...packages);
+  const path = onPath(...names);
+  if (!path) throw new Error(`${names[0]} is not on the PATH. On Debian: apt-get install ${packages.join(' ')}`);
+  return path;
+}

@@ -1,0 +1,16 @@
+import { test } from 'vitest';
+import { eventually, hitsOf, tag, visit } from '../support/browser.js';
+
+test('DevTools is styled, says why a job waits, and its switch releases the job', async () => {
+  const devtools = '<script type="module" src="/nextmq/devtools.js"></script><nextmq-devtools open></nextmq-devtools>';
+  const { site, tab } = await visit(tag() + devtools);
+  await tab.evaluate(() => {
+    window.find = (selector) => document.querySelector('nextmq-devtools').shadowRoot?.querySelector(selector);
+    nextmq.enqueue('view', 'ran', { requirements: 'consent' });
+  });
+  await eventually(tab, () => find('[role=option]')?.textContent).toContain('Needs consent');
+  await eventually(tab, () => getComputedStyle(find('section')).position).toBe('fixed');
+  await tab.evaluate(() => find('[role=tab]:nth-of-type(3)').click());
+  await tab.evaluate(() => find('[role=switch]').click());
+  await hitsOf(site).toEqual(['ran']);
+});

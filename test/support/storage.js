@@ -1,0 +1,39 @@
+import { expect } from 'vitest';
+import { openTab, script, serve, tag } from './browser.js';
+
+/** Reports `[payload, attempt]`. On a page with `window.hang` it then waits for a request that gets no answer. */
+const HANDLER = `export default async (job, { attempt }) => {
+  await hit([job.payload, attempt]);
+  if (window.hang) await fetch('/never.txt');
+}`;
+
+export const pageWith = (route, setUp = () => {}) =>
+  tag({ job: { url: '/handler.js', persist: true, ...route } }, 'data-load="eager"') + script(setUp);
+
+/** A site where jobs wait on `/`, and run on `/signed-in`. */
+export const storingSite = (route, files) =>
+  serve({
+    '/': pageWith({ requirements: 'signed-in', ...route }),
+    '/signed-in': pageWith({ requirements: 'signed-in', ...route }, () => nextmq.setRequirement('signed-in', true)),
+    '/blank': '<p>No queue here</p>',
+    '/handler.js': HANDLER,
+    '/never.txt': () => new Promise(() => {}),
+    ...files,
+  });
+
+export const whenReady = (tab) => tab.evaluate(() => nextmq.ready().then(() => null));
+
+export async function openReady(url) {
+  const tab = await openTab(url);
+  await whenReady(tab);
+  return tab;
+}
+
+export const storedKeys = (tab) => tab.evaluate(() => Object.keys(localStorage).sort());
+
+export const expectEmptyStorage = (tab) => expect.poll(() => storedKeys(tab)).toEqual([]);
+
+export const jobsOf = (tab) =>
+  tab.evaluate(async () =>
+    (await nextmq.ready()).inspect().jobs.map(({ error, ...state }) => ({ ...state, code: error?.code })),
+  );
