@@ -1,4 +1,4 @@
-import type { Port } from '../types/link.js';
+import type { LiveJob, Port } from '../types/link.js';
 import type { JobRecord, KeyRecord } from './records.js';
 import { watch } from './restore.js';
 import { openShelf } from './shelf.js';
@@ -12,7 +12,7 @@ const attach = async (port: Port): Promise<void> => {
   const prefix = `nextmq[${port.name}]`;
   const shelf = openShelf(port, prefix);
   const records = new Map<string, JobRecord>();
-  const store: Store = { _port: port, _shelf: shelf, _records: records, _tenure: startTenure(prefix) };
+  const store: Store = { _port: port, _shelf: shelf, _records: records, _tenure: startTenure(prefix), _leftAt: 0 };
 
   /** Acts on what storage holds under a name now. */
   const review = (name: string): unknown => {
@@ -26,8 +26,18 @@ const attach = async (port: Port): Promise<void> => {
     }
   };
 
+  const noteLeaving = (): void => {
+    store._leftAt = Date.now();
+  };
+
+  const sync = (live: Omit<LiveJob, 'readyAt'>): void => {
+    syncJob(store, live);
+    // Only while it is needed: old versions of Firefox do not cache a page that has this listener.
+    (records.size ? addEventListener : removeEventListener)('beforeunload', noteLeaving);
+  };
+
   const syncAll = (): Promise<unknown> => {
-    for (const live of port.unfinished.values()) syncJob(store, live);
+    for (const live of port.unfinished.values()) sync(live);
     return Promise.all(shelf._list().map(review));
   };
 
@@ -37,7 +47,7 @@ const attach = async (port: Port): Promise<void> => {
   port.stored = records;
   port.mayStart = (job) =>
     !endIfDuplicate(store, job) && (!records.has(job.id) || !!store._tenure._owns(records.get(job.id) as JobRecord));
-  port.subscribe([(state) => syncJob(store, state)], true);
+  port.subscribe([sync], true);
   port.watchers.add((change, key) => {
     if (change !== 'requirement' || [...port.routes.values()].some((route) => route.persist === key)) syncAll();
   });
@@ -45,7 +55,10 @@ const attach = async (port: Port): Promise<void> => {
     const name = shelf._measure(event.key || '');
     if (name) review(name);
   });
-  addEventListener('pagehide', () => store._tenure._end());
+  addEventListener('pagehide', () => {
+    noteLeaving();
+    store._tenure._end();
+  });
   addEventListener('pageshow', (event) => {
     if (event.persisted) {
       store._tenure = startTenure(prefix);

@@ -6,6 +6,8 @@ import type { Shelf } from './shelf.js';
 import type { Tenure } from './tenure.js';
 
 const WEEK = 7 * 24 * 3600 * 1000;
+/** How long a navigation may take. No event says that one was called off. */
+const LEAVING = 10_000;
 
 export interface Store {
   _port: Port;
@@ -13,6 +15,8 @@ export interface Store {
   _tenure: Tenure;
   /** The records of this page's unfinished jobs, by id. */
   _records: Map<string, JobRecord>;
+  /** When the page last began to leave. */
+  _leftAt: number;
 }
 
 let lastOrder = 0;
@@ -51,7 +55,8 @@ export const syncJob = (store: Store, { job, status, attempt, finishedAt }: Omit
   try {
     if (known && (finishedAt || isWithdrawn(port, persist))) {
       records.delete(job.id);
-      shelf._remove(`job:${job.id}`);
+      // Browsers break off requests as a navigation begins. A job that fails then was cut off, and is the next page's.
+      if (status !== 'failed' || Date.now() > store._leftAt + LEAVING) shelf._remove(`job:${job.id}`);
     }
     if (mayWrite && status === 'completed' && job.dedupeKey && job.dedupeTtl) {
       shelf._write(`key:${scopedKey(job)}`, {

@@ -88,6 +88,27 @@ test('a link that is followed in the middle of a request does not fail the job',
   await hitsOf(site).toEqual([1, 2].map((attempt) => ['long', attempt]));
 });
 
+test('a job that starts while its page is leaving is not lost', async () => {
+  const slowPage = () => new Promise((resolve) => setTimeout(resolve, 1000, pageWith()));
+  const site = await storingSite({}, { '/hanging': pageWith({}, hang), '/slow': slowPage });
+  const tab = await openReady(`${site.origin}/hanging`);
+  await tab.evaluate(() => {
+    setTimeout(() => {
+      nextmq.enqueue('job', 'late', { delay: 200 });
+      location.assign('/slow');
+    });
+  });
+  await expect.poll(() => site.hits.at(-1)).toEqual(['late', 2]);
+  await expectEmptyStorage(tab);
+});
+
+test('a job that fails on a page that stays is removed', async () => {
+  const site = await storingSite({}, { '/handler.js': 'export default () => Promise.reject(new TypeError())' });
+  const tab = await openReady(`${site.origin}/signed-in`);
+  await tab.evaluate(() => outcome(nextmq.enqueue('job')));
+  expect(await storedKeys(tab)).toEqual([]);
+});
+
 test('a live tab’s job is not taken from it', async () => {
   const site = await storingSite();
   const owner = await openReady(site.origin);
