@@ -30,7 +30,7 @@ export function getBridge(eventName: string = NEXTMQ_EVENT_NAME): Bridge {
 }
 
 /** Only `true` meets a requirement. All instances on the page share them. Does nothing on a server. */
-export function setRequirement(key: Requirement, met: boolean): void {
+export function setRequirement(key: Requirement, met: boolean | undefined): void {
   rootBridge().setRequirement(key, met);
 }
 

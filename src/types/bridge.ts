@@ -52,8 +52,8 @@ export interface Bridge {
   enqueue<Type extends JobType>(type: Type, ...rest: EnqueueArguments<Type>): string | null;
   /** Like `enqueue`, for a job written as one object. A function is called with the bridge instead. */
   push(item: JobDetail | string | ((bridge: Bridge) => void)): string | null;
-  /** Only `true` meets a requirement. All instances on the page share them. */
-  setRequirement(key: Requirement, met: boolean): void;
+  /** Only `true` meets a requirement; `undefined` means not known yet. All instances on the page share them. */
+  setRequirement(key: Requirement, met: boolean | undefined): void;
   getRequirement(key: Requirement): boolean;
   /** The job's state, or `null` for an id that is unknown or no longer remembered. */
   getJobStatus(id: string | null): JobState | null;

@@ -26,7 +26,7 @@ function rowView(panel: Panel, key: string, waiting: number): TemplateResult {
   const value = requirements.get(key);
   let note = isMet ? 'Met' : 'Not met';
   if (isBuiltIn) note += ', follows the network';
-  else if (!requirements.has(key)) note = 'Never set';
+  else if (value === undefined) note = 'Not set yet';
   else if (typeof value !== 'boolean') note = `Set to ${summarize(value)}, and only true meets it`;
   const toggle = (): void => {
     bridge.setRequirement(key as Requirement, !isMet);

@@ -19,6 +19,6 @@ export function setSignedIn(isSignedIn) {
 const readSession = () => setSignedIn(sessionStorage.getItem('signed-in') === 'true');
 
 readSession();
-addEventListener('pagehide', () => nextmq.setRequirement('signed-in', false));
+addEventListener('pagehide', () => nextmq.setRequirement('signed-in', undefined));
 addEventListener('pageshow', (event) => event.persisted && readSession());
 nextmq.subscribe(({ status }) => status === 'completed' && showState());

@@ -1,0 +1,146 @@
+import { readFile } from 'node:fs/promises';
+import { expect, test } from 'vitest';
+import { context, eventually, gate, hitsOf, tag, visit } from '../../support/browser.js';
+import { busyPanel, containing, DEVTOOLS, element, press, rows, showTab, textsOf } from '../../support/panel.js';
+
+test('closed, it counts unfinished jobs and marks failures', async () => {
+  const { tab } = await busyPanel('');
+  await textsOf(tab.getByRole('button')).toEqual(['NextMQ 6 unfinished ! 2 failed']);
+});
+
+test('each job, newest first, says in words where it stands', async () => {
+  const { tab } = await busyPanel();
+  await textsOf(rows(tab)).toEqual(
+    containing(
+      /pending cart.add .*Delayed, (10|9\.\d) min left/,
+      /cancelled .*Replaced by a newer job with the key "later"/,
+      /Downloading handler \/slow.js/,
+      /orphan .*No handler for this type/,
+      /Waiting for a slot in lane uploads/,
+      /processing upload .*progress 0.5/,
+      /Needs consent/,
+      /failed odd .*Refused: delay must be a number/,
+      /Duplicate: the key "cart"/,
+      /failed broken .*Cannot read properties/,
+      /completed cart.add .*Done in/,
+    ),
+  );
+  await showTab(tab, 'Skipped');
+  await textsOf(rows(tab)).toEqual(containing(/Replaced/, /Refused/, /Duplicate/));
+});
+
+test('the counts filter, and the search narrows', async () => {
+  const { tab } = await busyPanel();
+  await press(tab, 'failed 2');
+  await textsOf(rows(tab)).toEqual(containing(/odd/, /broken/));
+  await tab.getByRole('searchbox').fill('BROK');
+  await textsOf(rows(tab)).toEqual(containing(/broken/));
+});
+
+test('the detail has a tree to open and copy, the stack, and each requirement', async () => {
+  await context.grantPermissions(['clipboard-read', 'clipboard-write']);
+  const { tab } = await busyPanel();
+  const detail = tab.getByRole('group', { name: 'Job detail' });
+  await rows(tab).filter({ hasText: 'Done in' }).click();
+  await detail.getByRole('button', { name: 'options' }).first().click();
+  await textsOf(detail).toEqual(containing(/Payload.*ean: "42".*gift: true.*Result.*Id\w+.*Started.*Attempts1/));
+  await press(tab, 'Copy payload');
+  await eventually(tab, async () => JSON.parse(await navigator.clipboard.readText())).toEqual({
+    ean: '42',
+    options: { gift: true },
+  });
+
+  await rows(tab).filter({ hasText: 'broken' }).click();
+  await textsOf(detail.locator('pre')).toEqual(containing(/TypeError.* at /));
+  await rows(tab).filter({ hasText: 'analytics' }).click();
+  await textsOf(detail.getByRole('listitem')).toEqual(['consentnot met']);
+});
+
+test('retry, run now, cancel, pause and resume act on the queue', async () => {
+  const { site, tab } = await busyPanel();
+  const note = tab.locator('.note');
+  const act = async (row, action, expected) => {
+    await rows(tab).filter({ hasText: row }).click();
+    await press(tab, action);
+    await textsOf(note).toEqual(containing(expected));
+  };
+  await act('Downloading', 'Cancel', /^cancelled/);
+  await tab.evaluate(() => Object.assign(window, { isMended: true }).length);
+  await act('broken', 'Retry', /^completed/);
+  await press(tab, 'Pause');
+  await act('Delayed', 'Run now', /^pending The queue is paused$/);
+  await press(tab, 'Resume');
+  await hitsOf(site).toContain('ab');
+});
+
+test('the timeline draws waiting and running time to scale', async () => {
+  const { tab } = await visit(tag() + DEVTOOLS + element());
+  const { job, startedAt, finishedAt } = await tab.evaluate(async () => {
+    nextmq.on('job', () => new Promise((resolve) => setTimeout(resolve, 100)));
+    const id = nextmq.enqueue('job', 0, { delay: 300 });
+    await nextmq.result(id);
+    return nextmq.getJobStatus(id);
+  });
+  await showTab(tab, 'Timeline');
+  await textsOf(rows(tab)).toEqual(containing(/completed/));
+  const [waiting, running] = await Promise.all(
+    ['.waiting', '.running'].map((bar) => rows(tab).locator(bar).boundingBox()),
+  );
+  expect(running.x).toBeCloseTo(waiting.x + waiting.width, 0);
+  expect(waiting.width / running.width).toBeCloseTo((startedAt - job.createdAt) / (finishedAt - startedAt), 1);
+});
+
+test('routes show their URL, rules and load state, and a switch meets a requirement that was never set', async () => {
+  const { tab } = await busyPanel();
+  const items = tab.getByRole('listitem');
+  await showTab(tab, 'Routes');
+  await textsOf(items).toEqual(
+    expect.arrayContaining(
+      containing(
+        /orphan.*no handler/,
+        /cart.add.*\/handler.js loaded/,
+        /needs consent retries 2 \/analytics.js not loaded/,
+        /slow.js loading/,
+      ),
+    ),
+  );
+  await showTab(tab, 'Requirements');
+  await textsOf(items).toEqual(containing(/consent ?Not set yet holds 1 job/));
+  await tab.getByRole('switch', { name: 'consent' }).click();
+  await showTab(tab, 'Routes');
+  await textsOf(items).toContainEqual(expect.stringContaining('/analytics.js loaded'));
+});
+
+test('the form sends a job, and bad JSON gets a message and loses nothing', async () => {
+  const { site, tab } = await visit(tag() + DEVTOOLS + element());
+  await showTab(tab, 'Send');
+  await tab.getByLabel('Type', { exact: true }).fill('test');
+  await tab.getByLabel('Payload').fill('{"a": 1');
+  await press(tab, 'Send job');
+  await textsOf(tab.getByRole('alert')).toEqual(containing(/The payload is not JSON/));
+  await tab.getByLabel('Payload').pressSequentially('}');
+  await press(tab, 'Send job');
+  await hitsOf(site).toEqual([{ a: 1 }]);
+});
+
+test('it exports a snapshot, and switches instance', async () => {
+  const { tab } = await busyPanel();
+  const download = tab.waitForEvent('download');
+  await press(tab, 'Export');
+  const snapshot = JSON.parse(await readFile(await (await download).path(), 'utf8'));
+  expect(snapshot.jobs).toHaveLength(11);
+  expect(snapshot.jobs).toContainEqual(expect.objectContaining({ waitingFor: ['requirement:consent'] }));
+
+  await tab.evaluate(() => nextmq.instance('chat').enqueue('hello'));
+  await tab.getByLabel('Instance').selectOption('chat');
+  await textsOf(rows(tab)).toEqual(containing(/hello/));
+});
+
+test('it shows the buffer and the routes when the runtime never arrives', async () => {
+  const { tab } = await visit(tag() + DEVTOOLS + element(), { '/nextmq/runtime.js': gate() });
+  await tab.evaluate(() => ['{"type": "early"}', null].map((detail) => send(detail)));
+  await textsOf(rows(tab)).toEqual(containing(/\(no type\)/, /early .*Buffered until the runtime arrives/));
+  await textsOf(tab.locator('.status-bar')).toEqual(containing(/Runtime missing .* Buffer: 2 events/));
+  await showTab(tab, 'Routes');
+  await textsOf(tab.getByRole('listitem')).toEqual(containing(/\/handler.js not loaded/));
+});

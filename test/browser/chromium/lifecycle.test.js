@@ -1,0 +1,119 @@
+import { expect, test } from 'vitest';
+import { context, eventually, hitsOf, idle, logsOf, openTab, script, serve, tag } from '../../support/browser.js';
+import { example } from '../../support/examples.js';
+import { expectEmptyStorage, jobsOf, openReady, pageWith, storedKeys, storingSite } from '../../support/storage.js';
+
+const noteRestore = () =>
+  addEventListener('pageshow', (event) => {
+    window.wasRestored = event.persisted;
+  });
+
+/** Playwright loses track of a page that comes back from the cache, so this asks through the protocol. */
+async function goBack(tab) {
+  const session = await context.newCDPSession(tab);
+  const run = (action) =>
+    session
+      .send('Runtime.evaluate', { expression: `(${action})()`, awaitPromise: true, returnByValue: true })
+      .then(({ result }) => result.value);
+  await tab.evaluate(() => history.back());
+  await expect.poll(() => run(() => window.wasRestored)).toBe(true);
+  return run;
+}
+
+test('the job of a killed tab runs again in another', async () => {
+  const hang = () => {
+    window.hang = true;
+  };
+  const site = await storingSite({}, { '/hanging': pageWith({}, hang) });
+  const victim = await openReady(`${site.origin}/hanging`);
+  await victim.evaluate(() => nextmq.enqueue('job', 'long'));
+  await expect.poll(() => site.count('/never.txt')).toBe(1);
+  const survivor = await openReady(`${site.origin}/signed-in`);
+  await expect.poll(() => storedKeys(survivor)).toHaveLength(1);
+
+  const crashed = victim.waitForEvent('crash');
+  (await context.newCDPSession(victim)).send('Page.crash').catch(() => {});
+  await crashed;
+  await hitsOf(site).toEqual([1, 2].map((attempt) => ['long', attempt]));
+  await expectEmptyStorage(survivor);
+});
+
+test('offline, a job and its download wait, and online they go on', async () => {
+  const site = await storingSite({}, { '/': pageWith() });
+  const tab = await openReady(site.origin);
+  await context.setOffline(true);
+  await tab.evaluate(() => {
+    nextmq.enqueue('job', 'gated', { requirements: 'browser:online' });
+    nextmq.enqueue('job', 'plain');
+  });
+  await idle(tab);
+  expect((await jobsOf(tab)).map((state) => state.waitingFor)).toEqual([['requirement:browser:online'], ['handler']]);
+  await context.setOffline(false);
+  await hitsOf(site).toEqual(['gated', 'plain'].map((payload) => [payload, 1]));
+});
+
+test('Back from the cache runs nothing that another page has finished, and stores again', async () => {
+  const site = await storingSite({}, { '/': pageWith({ requirements: 'signed-in' }, noteRestore) });
+  const tab = await openReady(site.origin);
+  await tab.evaluate(() => {
+    window.id = nextmq.enqueue('job', 'once');
+    addEventListener('pageshow', () => nextmq.setRequirement('signed-in', true));
+  });
+  await tab.goto(`${site.origin}/signed-in`);
+  await hitsOf(site).toHaveLength(1);
+  await expectEmptyStorage(tab);
+
+  const run = await goBack(tab);
+  expect(await run(() => outcome(id))).toMatchObject({ code: 'duplicate' });
+  expect(await run(() => nextmq.enqueue('job', 'new') && localStorage.length)).toBe(1);
+  await hitsOf(site).toEqual(['once', 'new'].map((payload) => [payload, 1]));
+});
+
+test('Back from the cache keeps a job that no page has finished', async () => {
+  const site = await storingSite({}, { '/': pageWith({ requirements: 'signed-in' }, noteRestore) });
+  const tab = await openReady(site.origin);
+  await tab.evaluate(() => nextmq.enqueue('job', 'once'));
+  await tab.goto(`${site.origin}/?next`);
+  await expect.poll(() => jobsOf(tab)).toHaveLength(1);
+  const run = await goBack(tab);
+  await run(() => nextmq.setRequirement('signed-in', true));
+  await expect.poll(() => run(() => localStorage.length)).toBe(0);
+  expect(site.hits).toEqual([['once', 1]]);
+});
+
+test('with the documented recipe, consent that was withdrawn on the next page holds an overdue job', async () => {
+  const recipe = example('docs/consent.md', 'pagehide');
+  const readConsent = `const hasConsent = () => localStorage.consent !== 'no';`;
+  const site = await serve({
+    '/': `${tag()}${script(noteRestore)}<script>${readConsent}${recipe}</script>`,
+    '/next': '<p>',
+  });
+  const tab = await openReady(site.origin);
+  const dueAt = await tab.evaluate(() => {
+    window.id = nextmq.enqueue('job', 'tracked', { requirements: 'consent:analytics', delay: 3000 });
+    return Date.now() + 3000;
+  });
+  await eventually(tab, () => nextmq.getJobStatus(id).waitingFor).toEqual(['delay']);
+  await tab.goto(`${site.origin}/next`);
+  await tab.evaluate(() => localStorage.setItem('consent', 'no'));
+  await expect.poll(Date.now).toBeGreaterThan(dueAt);
+
+  const run = await goBack(tab);
+  await run(async () => (await nextmq.ready()).idle());
+  expect(await run(() => nextmq.getJobStatus(id).waitingFor)).toEqual(['requirement:consent:analytics']);
+  expect(site.hits).toEqual([]);
+});
+
+test('on plain HTTP jobs run from memory after one warning, with unique ids', async () => {
+  const site = await storingSite();
+  const tab = await openTab(`${site.origin.replace('127.0.0.1', 'plain.test')}/signed-in`);
+  expect(await tab.evaluate(() => [typeof navigator.locks, typeof crypto.randomUUID])).toEqual([
+    'undefined',
+    'undefined',
+  ]);
+  const ids = await tab.evaluate(() => [1, 2, 3].map((number) => nextmq.enqueue('job', number)));
+  await hitsOf(site).toHaveLength(3);
+  expect(new Set(ids).size).toBe(3);
+  expect(await logsOf(tab)).toEqual([expect.stringContaining('Web Locks')]);
+  expect(await storedKeys(tab)).toEqual([]);
+});

@@ -1,0 +1,14 @@
+import { readFileSync } from 'node:fs';
+
+export const codeBlocks = (page) =>
+  [...readFileSync(page, 'utf8').matchAll(/^```(\w*)\n(.*?)^```$/gms)].map(([, language, code]) => ({
+    language,
+    code,
+  }));
+
+/** The one code block of a docs page that contains this text. */
+export function example(page, text) {
+  const blocks = codeBlocks(page).filter(({ code }) => code.includes(text));
+  if (blocks.length !== 1) throw new Error(`${page} has ${blocks.length} examples that contain ${text}`);
+  return blocks[0].code;
+}
