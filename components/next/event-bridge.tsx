@@ -23,8 +23,10 @@ export function NextMQRootClientEventBridge({ eventName, nonce }: EventBridgePro
   useServerInsertedHTML(() => {
     if (typeof window !== 'undefined' || isInserted.current) return null;
     isInserted.current = true;
+    // A browser ignores the nonce of a script that has `<script` in an attribute, however it is escaped.
+    const encoded = encodeURIComponent(name);
     // biome-ignore lint/security/noDangerouslySetInnerHtml: our own constant; the name goes in an escaped attribute
-    return <script nonce={nonce} data-event-name={name} dangerouslySetInnerHTML={{ __html: INLINE_LOADER }} />;
+    return <script nonce={nonce} data-event-name={encoded} dangerouslySetInnerHTML={{ __html: INLINE_LOADER }} />;
   });
 
   useInsertionEffect(() => {

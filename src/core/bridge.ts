@@ -21,7 +21,7 @@ const rootBridge = (): Bridge => {
  */
 export function getBridge(eventName: string = NEXTMQ_EVENT_NAME): Bridge {
   const bridge = rootBridge().instance(eventName);
-  if (!hasRuntime && bridge !== serverBridge) {
+  if (typeof window !== 'undefined' && !hasRuntime) {
     hasRuntime = true;
     bridge.configure({ runtime: () => import('../runtime/index.js') });
     whenIdle(bridge.ready);

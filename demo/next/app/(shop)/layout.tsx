@@ -1,0 +1,35 @@
+import Link from 'next/link';
+import { NextMQClientProvider, NextMQDevTools, NextMQRootClientEventBridge } from 'nextmq';
+import type { ReactNode } from 'react';
+import { processor } from '../../jobs/processor';
+import { rules } from '../../jobs/rules';
+import { shop } from '../../jobs/shop';
+
+export const dynamic = 'force-dynamic';
+export const metadata = { title: 'Slow Pour', icons: '/kettle.svg' };
+
+export default function RootLayout({ children }: { children: ReactNode }): ReactNode {
+  return (
+    <html lang="en">
+      <body>
+        <link rel="stylesheet" href="/shop.css" precedence="default" />
+        <NextMQRootClientEventBridge />
+        <NextMQClientProvider processor={processor} handlers={rules}>
+          <header>
+            <Link className="brand" href="/">
+              Slow Pour
+            </Link>
+            <nav>
+              <Link href="/account">Account</Link>
+              <span className="cart">
+                Cart <b id="cart-count">{shop.cart}</b>
+              </span>
+            </nav>
+          </header>
+          {children}
+          <NextMQDevTools position="bottom-right" />
+        </NextMQClientProvider>
+      </body>
+    </html>
+  );
+}

@@ -1,0 +1,37 @@
+'use client';
+
+import { setRequirement, useNextmq } from 'nextmq';
+import { type ReactNode, useEffect } from 'react';
+import { acceptedCategory, run, show } from 'vanilla-cookieconsent';
+import 'vanilla-cookieconsent/dist/cookieconsent.css';
+
+const tellQueue = (): void => setRequirement('consent:analytics', acceptedCategory('analytics'));
+
+const consentModal = {
+  title: 'May we count your visit?',
+  description: 'An analytics job waits for your answer.',
+  acceptAllBtn: 'Accept all',
+  acceptNecessaryBtn: 'Reject all',
+};
+
+export function Consent(): ReactNode {
+  const { enqueue } = useNextmq();
+  useEffect(() => {
+    enqueue('analytics.view', { page: 'kettle' }, { dedupeKey: 'view-kettle' });
+    run({
+      onConsent: tellQueue,
+      onChange: tellQueue,
+      hideFromBots: false,
+      categories: { analytics: {} },
+      guiOptions: { consentModal: { position: 'bottom left' } },
+      language: { default: 'en', translations: { en: { consentModal, preferencesModal: { sections: [] } } } },
+    });
+  }, [enqueue]);
+  return (
+    <p className="controls">
+      <button type="button" onClick={() => show(true)}>
+        Cookie settings
+      </button>
+    </p>
+  );
+}

@@ -1,0 +1,125 @@
+import { expect, test } from 'vitest';
+import { eventually, hitsOf, serve } from '../support/browser.js';
+import { press } from '../support/panel.js';
+import { open, openHydrated, textOf } from './app.js';
+
+/** The tests of the pages in cases/. */
+export function testWrapper(url) {
+  test('eventName on the bridge alone names the provider and DevTools, and a plain setRequirement releases', async () => {
+    const { tab, problems } = await openHydrated(url('/named'));
+    await tab.evaluate(() => send({ type: 'ignored' }));
+    await tab.click('#a');
+    await textOf(tab, '[role=listbox] .why').toEqual(['Needs consent']);
+    await press(tab, 'Grant');
+    await textOf(tab, '#a').toEqual(['first got a']);
+    expect(await tab.evaluate(async () => (await nextmq.ready()).inspect().jobs)).toEqual([]);
+    expect(problems).toEqual([]);
+  });
+
+  test('three pairs side by side are isolated, dedupe keys included', async () => {
+    const { tab, problems } = await openHydrated(url('/three'));
+    for (const name of 'abc') await tab.click(`#${name}`);
+    await textOf(tab, 'button[id]:not([id^=next])').toEqual(['first got a', 'second got b', 'third got c']);
+    expect(problems).toEqual([]);
+  });
+
+  test('a URL map works from a server file alone, for a job from an inline script and one from a frame', async () => {
+    const { tab, problems } = await open(url('/url-map'));
+    expect(await tab.evaluate(() => early)).toBe('handled nextmq');
+    const partner = await serve({
+      '/': `<script src="/nextmq/nextmq-frame.js" data-host="${url('')}"></script>
+        <script>nextmq.result(nextmq.enqueue('job', 'frame')).then(hit)</script>`,
+    });
+    await tab.evaluate((src) => {
+      nextmq.configure({ frames: { [src]: ['job'] } });
+      document.body.append(Object.assign(document.createElement('iframe'), { src }));
+    }, partner.origin);
+    await hitsOf(partner).toEqual(['handled frame']);
+    expect(problems).toEqual([]);
+  });
+
+  test('a script tag and the wrapper share one queue', async () => {
+    const { tab, problems } = await open(url('/shared'));
+    expect(await tab.evaluate(() => nextmq.result(nextmq.enqueue('tagged', 1)))).toBe('handled 1');
+    expect(await tab.evaluate(() => nextmq.result(nextmq.enqueue('other', 2)))).toBe('first got 2');
+    await tab.click('#a');
+    await textOf(tab, '#a').toEqual(['first got a']);
+    expect(await tab.evaluate(async () => (await nextmq.ready()).inspect().jobs.length)).toBe(3);
+    expect(problems).toEqual([]);
+  });
+
+  test('under a strict CSP the nonce lets the loader run, and </script> in a name stays text', async () => {
+    const name = '</script><script>faults.push("ran")</script>';
+    const response = await fetch(url('/strict'));
+    expect(response.headers.get('content-security-policy')).toContain('nonce');
+    expect(await response.text()).not.toContain(name);
+    const { tab, problems } = await open(url('/strict'));
+    const result = await tab.evaluate(async (name) => {
+      send({ type: 'job', payload: 'event' }, name);
+      const bridge = nextmq.instance(name);
+      return bridge.result((await bridge.ready()).inspect().jobs[0].job.id);
+    }, name);
+    expect([result, problems]).toEqual(['handled event', []]);
+  });
+
+  test('nothing passes between server requests, and each has the loader once', async () => {
+    const names = ['north', 'south', 'east'];
+    const read = (name) => fetch(url(`/request?name=${name}`)).then((response) => response.text());
+    const pages = [await read(names[0]), ...(await Promise.all(names.slice(1).map(read)))];
+    expect(pages.map((html) => html.match(/data-event-name="\w+"|<p>was met: \w+/g))).toEqual(
+      names.map((name) => [`data-event-name="${name}"`, '<p>was met: false']),
+    );
+  });
+
+  test('a job from a child’s effect runs once, and its JSX sees the contexts above; reset() removes it', async () => {
+    const { tab, problems } = await open(url('/effects'));
+    await textOf(tab, '.note').toEqual(['effect in dusk']);
+    expect(await tab.evaluate(() => calls)).toEqual(['note']);
+    await tab.evaluate(() => nextmq.reset());
+    await textOf(tab, '.note').toEqual([]);
+    expect(problems).toEqual([]);
+  });
+
+  test('a new processor identity restarts nothing, and useJobStatus renders for its own job only', async () => {
+    const { tab, problems } = await openHydrated(url('/effects'));
+    await tab.evaluate(() => watch(nextmq.enqueue('long')));
+    await textOf(tab, 'output').toEqual(['processing half']);
+    await press(tab, 'Render');
+    await tab.evaluate(() => finish());
+    await textOf(tab, 'output').toEqual(['completed half']);
+
+    const before = await tab.evaluate(() => renders);
+    const versions = await tab.evaluate(() =>
+      Promise.all(Array.from({ length: 1001 }, () => nextmq.result(nextmq.enqueue('version')))),
+    );
+    await press(tab, 'Render');
+    await textOf(tab, 'output').toEqual(['completed half']);
+    expect(new Set(versions)).toEqual(new Set([2]));
+    expect(await tab.evaluate(() => [renders, bridges.size, calls.filter((type) => type === 'long').length])).toEqual([
+      before,
+      1,
+      1,
+    ]);
+    expect(problems).toEqual([]);
+  });
+
+  test('JSX that throws costs only itself, and the newest 100 are kept', async () => {
+    const { tab, problems } = await openHydrated(url('/effects'));
+    await tab.evaluate(() => nextmq.enqueue('broken'));
+    await expect
+      .poll(() => problems)
+      .toContainEqual(expect.stringContaining('[nextmq] the JSX of job "broken" failed'));
+    await tab.evaluate(() => Array.from({ length: 105 }, (_, number) => nextmq.enqueue('note', number)));
+    await textOf(tab, '.note').toEqual(Array.from({ length: 100 }, (_, number) => `${number + 5} in dusk`));
+  });
+
+  test('jobs wait while no provider is mounted', async () => {
+    const { tab } = await openHydrated(url('/effects'));
+    await press(tab, 'Render');
+    await press(tab, 'Toggle');
+    const id = await tab.evaluate(() => nextmq.enqueue('note', 'late'));
+    await eventually(tab, (id) => nextmq.getJobStatus(id).waitingFor, id).toEqual(['handler']);
+    await press(tab, 'Toggle');
+    await textOf(tab, '.note').toContain('late in dusk');
+  });
+}

@@ -1,0 +1,3 @@
+import { useJobContext } from 'nextmq/core';
+
+export default () => `${useJobContext().job.payload} and lazy`;

@@ -1,0 +1,104 @@
+/** The package as users get it, in folders outside the checkout. */
+import { execFile } from 'node:child_process';
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { installPacked } from '../../demo/next/install.mjs';
+import { eventually, hitsOf, idle, logsOf, openTab, script, serve, tag } from '../support/browser.js';
+
+const temporary = mkdtempSync(join(tmpdir(), 'nextmq-package-'));
+const app = join(temporary, 'app');
+
+/** Resolves with all output, and rejects with it. */
+const run = (cwd, command, ...rest) =>
+  promisify(execFile)(command, rest, { cwd, env: { ...process.env, NODE_ENV: undefined } }).then(
+    ({ stdout, stderr }) => stdout + stderr,
+    ({ stdout, stderr }) => Promise.reject(new Error(stdout + stderr)),
+  );
+
+const tool = (name) => resolve('node_modules/.bin', name);
+const installedIn = (folder) => readdirSync(join(folder, 'node_modules')).filter((name) => !name.startsWith('.'));
+
+beforeAll(() => {
+  cpSync('test/package/app', app, { recursive: true });
+  installPacked(app);
+});
+
+afterAll(() => rmSync(temporary, { recursive: true, force: true }));
+
+async function expectMainJob(folder) {
+  const early = script(() => send({ type: 'job', payload: 'ran', requirements: 'consent' }));
+  const site = await serve({ '/': tag() + early }, {}, join(folder, 'node_modules/nextmq/dist'));
+  const tab = await openTab(site.origin);
+  await idle(tab);
+  expect(site.count('/handler.js')).toBe(0);
+  await tab.evaluate(() => nextmq.setRequirement('consent', true));
+  await hitsOf(site).toEqual(['ran']);
+}
+
+test('from the tarball it runs the main job, and brings in no other package', async () => {
+  expect(installedIn(app)).toEqual(['nextmq']);
+  await expectMainJob(app);
+});
+
+test('from a git URL it builds itself and runs the main job', async () => {
+  const [repository, consumer] = ['repository', 'consumer'].map((name) => join(temporary, name));
+  const files = await run('.', 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard');
+  for (const file of files.split('\0').filter(existsSync)) cpSync(file, join(repository, file));
+  await run(repository, 'git', 'init');
+  await run(repository, 'git', 'add', '.');
+  await run(repository, 'git', '-c', 'user.name=test', '-c', 'user.email=test@localhost', 'commit', '-m', 'Copy');
+  cpSync('test/package/app', consumer, { recursive: true });
+  await run(consumer, 'npm', 'install', '--no-audit', '--prefer-offline', `git+${pathToFileURL(repository)}`);
+  expect(installedIn(consumer)).toEqual(['nextmq']);
+  await expectMainJob(consumer);
+});
+
+test('publint and attw find no fault', async () => {
+  const tarball = readdirSync(app).find((name) => name.endsWith('.tgz'));
+  expect(await run(app, tool('publint'), 'run', tarball, '--strict')).toContain('All good');
+  expect(await run('.', tool('attw'), join(app, tarball))).toContain('nextmq/devtools');
+});
+
+test('every entry imports on a server, and exports only what is meant to last', async () => {
+  const exportsOf = async (cwd, entry) =>
+    (
+      await run(
+        cwd,
+        process.execPath,
+        '--input-type=module',
+        '-e',
+        `console.log(...Object.keys(await import('${entry}')))`,
+      )
+    ).trim();
+  const core = 'createJobContext getBridge getRequirement setRequirement';
+  expect(await exportsOf(app, 'nextmq/core')).toBe(`NEXTMQ_EVENT_NAME ${core} useJobContext`);
+  expect(await exportsOf(app, 'nextmq/devtools')).toBe('');
+  // In the checkout, which has the optional peers.
+  expect(await exportsOf('.', 'nextmq')).toBe(
+    `NEXTMQ_EVENT_NAME NextMQ NextMQClientProvider NextMQDevTools NextMQRootClientEventBridge ${core} useDismiss useJobContext useJobStatus useNextmq`,
+  );
+});
+
+test.each(['open.ts', 'declared.ts'])('the types accept and refuse what %s says, without React', async (file) => {
+  cpSync(`test/package/types/${file}`, join(app, file));
+  for (const module of ['nodenext', 'preserve']) {
+    expect(await run(app, tool('tsc'), '--noEmit', '--strict', '--module', module, '--lib', 'es2022,dom', file)).toBe(
+      '',
+    );
+  }
+});
+
+test('a Vite app on nextmq/core builds with no warning, and runs bundled and URL-mapped handlers', async () => {
+  expect(await run(app, tool('vite'), 'build', '--logLevel', 'warn')).toBe('');
+  const built = join(app, 'dist');
+  expect(readdirSync(join(built, 'assets')).join()).toMatch(/bundled-.*runtime-.*storage-/);
+  const site = await serve({ '/': readFileSync(join(built, 'index.html'), 'utf8') }, {}, built);
+  const tab = await openTab(site.origin);
+  await eventually(tab, () => window.results).toEqual(['bundled and lazy', 'mapped']);
+  await tab.getByRole('button', { name: 'NextMQ' }).waitFor();
+  expect(await logsOf(tab)).toEqual([]);
+});
