@@ -78,8 +78,7 @@ async function bundle(file, source, format, define) {
     plugins: [keepModulesApart, cssAsText, unindentViews],
     // Whitespace is left to terser, because esbuild would drop the comments that other bundlers read.
     minifyIdentifiers: true,
-    // The app's bundler drops server code only where it still finds `typeof window === 'undefined'`.
-    minifySyntax: file !== 'core.js' && file !== 'next.js',
+    minifySyntax: true,
     // Lit has `_` names of its own that must stay, and React reads `__html`.
     mangleProps: file === 'devtools.js' ? undefined : /^_[a-z]/,
     legalComments: 'none',

@@ -5,6 +5,7 @@ import { makeOffer } from './pairing.js';
 import { ScopeContext } from './scope.js';
 
 declare const INLINE_LOADER: string;
+declare const process: { browser?: boolean };
 
 export interface EventBridgeProps {
   /** The event that this instance listens to. Default `nextmq`. */
@@ -21,7 +22,8 @@ export function NextMQRootClientEventBridge({ eventName, nonce }: EventBridgePro
 
   // Unlike a rendered script, this one also runs on a page that calls `notFound()`. Next.js asks once per flush.
   useServerInsertedHTML(() => {
-    if (typeof window !== 'undefined' || isInserted.current) return null;
+    // `process.browser` lets Turbopack drop the rest from the browser's bundle; in a package, `typeof window` does not.
+    if (process.browser || typeof window !== 'undefined' || isInserted.current) return null;
     isInserted.current = true;
     // A browser ignores the nonce of a script that has `<script` in an attribute, however it is escaped.
     const encoded = encodeURIComponent(name);

@@ -43,10 +43,12 @@ describe.each([
       expect(buildLog).not.toMatch(/warn|⚠|critical/i);
     });
 
-    test('the wrapper adds at most 3 kB to the first load', async () => {
+    test('the wrapper adds at most 3 kB of scripts to the first load, and the loader to its HTML', async () => {
       const [bare, minimal] = await Promise.all(['/bare', '/minimal'].map((path) => firstLoad(url(path))));
-      console.log(minimal.scripts - bare.scripts, minimal.html - bare.html);
-      expect(minimal.scripts - bare.scripts).toBeLessThanOrEqual(3000);
+      const added = { scripts: minimal.scripts - bare.scripts, html: minimal.html - bare.html };
+      console.log('Bytes added, brotli:', added);
+      expect(added.scripts).toBeLessThanOrEqual(3000);
+      expect(added.html).toBeLessThanOrEqual(1100);
     });
   }
 
