@@ -9,7 +9,7 @@ process.chdir(import.meta.dirname);
 
 /** Built file → its source. An import of one of these sources stays an import, of the built file. */
 const MODULES = {
-  'runtime.js': 'src/runtime/index.ts',
+  'runtime.bundler.js': 'src/runtime/index.ts',
   'storage.js': 'src/persist/index.ts',
   'frame-host.js': 'src/frames/host.ts',
   'core.js': 'src/core/index.ts',
@@ -17,6 +17,9 @@ const MODULES = {
   'index.js': 'src/index.ts',
   'devtools.js': 'components/devtools/index.ts',
 };
+
+/** Bundlers get the runtime with the comments that they read. The script tag fetches this one, without them. */
+const PLAIN_RUNTIME = 'runtime.js';
 
 const SCRIPTS = {
   'nextmq.js': 'src/loader/tag.ts',
@@ -88,8 +91,8 @@ async function bundle(file, source, format, define) {
   return minify(code, {
     ecma: 2020,
     module: isModule,
-    compress: { passes: 3, directives: false },
-    format: { comments: isModule && /webpackIgnore|@vite-ignore|@license/ },
+    compress: { passes: 3, directives: false, sequences: file !== PLAIN_RUNTIME },
+    format: { comments: file in MODULES && /webpackIgnore|@vite-ignore|@license/ },
     sourceMap: { content: map, includeSources: true },
   });
 }
@@ -97,7 +100,7 @@ async function bundle(file, source, format, define) {
 /** A map is not linked from its file: the comment would cost the loader a fortieth of its budget. */
 async function emit(file, source, format, define) {
   const { code, map } = await bundle(file, source, format, define);
-  const link = file in SCRIPTS || file === 'runtime.js' ? '' : `\n//# sourceMappingURL=${file}.map`;
+  const link = file in MODULES ? `\n//# sourceMappingURL=${file}.map` : '';
   await writeFile(`dist/${file}`, code + link);
   await writeFile(`dist/${file}.map`, map);
 }
@@ -109,6 +112,7 @@ const inline = await bundle('inline.js', 'components/next/inline-loader.ts', 'ii
 const define = { INLINE_LOADER: JSON.stringify(inline.code) };
 
 await Promise.all([
+  emit(PLAIN_RUNTIME, MODULES['runtime.bundler.js'], 'esm'),
   ...Object.entries(SCRIPTS).map(([file, source]) => emit(file, source, 'iife')),
   ...Object.entries(MODULES).map(([file, source]) => emit(file, source, 'esm', define)),
 ]);

@@ -1,4 +1,4 @@
-export type { Bridge, Config, JobSnapshot, Queue, Snapshot } from '../types/bridge.js';
+export type { Bridge, Config, Queue, Snapshot } from '../types/bridge.js';
 export type {
   Handler,
   HandlerMap,

@@ -1,3 +1,4 @@
+import { scopedKey } from '../runtime/dedupe.js';
 import type { JobRecord } from './records.js';
 import type { Store } from './store.js';
 import { lotOf } from './tenure.js';
@@ -8,10 +9,16 @@ const ORDER_SHIFT = 9e15;
 
 /** Queues the stored jobs of a lot that this page has come to own, apart from those that it has already. */
 const takeUp = ({ _port: port, _shelf: shelf, _records: records }: Store, lot: string): void => {
+  const successors = new Map([...port.unfinished.values()].map(({ job }) => [scopedKey(job), job.createdAt]));
   for (const name of shelf._list()) {
     const record = shelf._read(name) as JobRecord | undefined;
     if (record?.job && lotOf(record) === lot && !port.unfinished.has(record.job.id)) {
       const { id, createdAt, pageUrl, origin, ...detail } = record.job;
+      // A newer job with its key has replaced it, unless it had started: then its id may be known to a server.
+      if (detail.dedupeKey && !record.attempt && (successors.get(scopedKey(record.job)) as number) > createdAt) {
+        shelf._remove(name);
+        continue;
+      }
       if (record.running) record.cutOffs++;
       records.set(id, record);
       port.push(

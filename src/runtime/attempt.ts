@@ -1,24 +1,29 @@
-import type { JobContext } from '../types/handler.js';
-import { attachContext, openStore } from './context.js';
+import { AttemptContext, attachContext, openStore } from './context.js';
 import { queueError } from './errors.js';
 import { invoke } from './invoke.js';
-import type { Attempt, LaneState, QueueState, Task } from './model.js';
+import type { LaneState, QueueState, Task } from './model.js';
 import { place } from './placement.js';
 import { routeOf } from './routes.js';
-import { announce, callOut, fail, setStatus } from './status.js';
+import { abort, announce, callOut, fail, setStatus } from './status.js';
 import { setTimer } from './timers.js';
 import { unmet } from './waiting.js';
 
 const LONGEST_BACKOFF = 30_000;
 
-/** Runs one attempt in a slot of the lane. Whatever the handler does after the attempt is over changes nothing. */
-export const runAttempt = async (queue: QueueState, task: Task, lane: LaneState): Promise<void> => {
+/**
+ * Runs one attempt in a slot of the lane, and calls `goOn` when the handler has returned.
+ * Whatever the handler does after the attempt is over changes nothing.
+ */
+export const runAttempt = (
+  queue: QueueState,
+  task: Task,
+  lane: LaneState,
+  now: number,
+  goOn: (queue: QueueState) => void,
+): void => {
   const route = routeOf(queue, task.job.type);
-  let controller: AbortController | undefined;
-  // Made on demand: most handlers never look at the signal.
-  const getController = (): AbortController => (controller ||= new AbortController());
-  const attempt: Attempt = { _lane: lane, _abort: (reason) => callOut(() => getController().abort(reason)) };
-  const isCurrent = (): boolean => task._attempt === attempt;
+  const context = new AttemptContext();
+  const isCurrent = (): boolean => task._attempt === context;
 
   const requeue = (error?: unknown): void => {
     setStatus(queue, task, 'pending', error);
@@ -44,42 +49,36 @@ export const runAttempt = async (queue: QueueState, task: Task, lane: LaneState)
     if (!isCurrent()) throw queueError('cancelled');
   };
 
-  const context: JobContext = {
-    job: { ...task.job },
-    params: { ...route._params },
-    attempt: ++task.attempt,
-    get signal() {
-      return getController().signal;
-    },
-    progress: (value) => {
-      if (isCurrent()) {
-        task.progress = value;
-        announce(queue, task);
-      }
-    },
-    store: (name) => {
-      task._stores ||= new Map();
-      return openStore(task._stores, name);
-    },
+  context.job = { ...task.job };
+  context.params = { ...route._params };
+  context.attempt = ++task.attempt;
+  context.progress = (value) => {
+    if (isCurrent()) {
+      task.progress = value;
+      announce(queue, task);
+    }
+  };
+  context.store = (name) => {
+    task._stores ||= new Map();
+    return openStore(task._stores, name);
   };
   attachContext(context);
 
   lane._running++;
-  lane._lastStart = Date.now();
-  task.startedAt ||= lane._lastStart;
-  task._attempt = attempt;
+  lane._lastStart = now;
+  task.startedAt ||= now;
+  task._attempt = context;
+  task._lane = lane;
   setStatus(queue, task, 'processing');
   if (isCurrent()) {
-    setTimer(queue, task, lane._lastStart + (route.timeout || Infinity), () => {
+    setTimer(queue, task, now + (route.timeout || Infinity), () => {
       const error = queueError('timeout', `timeout after ${route.timeout} ms`);
       failAttempt(error);
-      attempt._abort(error);
+      abort(context, error);
     });
   }
-  try {
-    const result = await invoke(queue, task, route, context, checkpoint);
+  invoke(queue, task, route, context, checkpoint).then((result) => {
     if (isCurrent()) setStatus(queue, task, 'completed', result);
-  } catch (error) {
-    failAttempt(error);
-  }
+    goOn(queue);
+  }, failAttempt);
 };

@@ -11,6 +11,22 @@ export interface ContextHolder {
   [CONTEXT]?: JobContext;
 }
 
+/** A class, because an object literal with a getter costs as much as the rest of a job's start. */
+export class AttemptContext implements JobContext {
+  declare job: JobContext['job'];
+  declare params: JobContext['params'];
+  declare attempt: number;
+  declare progress: JobContext['progress'];
+  declare store: JobContext['store'];
+  /** Made on demand: most handlers never look at the signal. */
+  declare _controller?: AbortController;
+
+  get signal(): AbortSignal {
+    this._controller ||= new AbortController();
+    return this._controller.signal;
+  }
+}
+
 /** Calls `action` with this context as the current one, up to its first `await`. */
 export const within = <Result>(context: JobContext | undefined, action: () => Result): Result => {
   const outer = (globalThis as ContextHolder)[CONTEXT];

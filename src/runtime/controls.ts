@@ -7,13 +7,15 @@ import { stateOf } from './waiting.js';
 /** What `ready()` resolves with. */
 export const createControls = (queue: QueueState): Queue => {
   let retries = 0;
-  const setPaused = (paused: boolean) => (): void => {
-    queue.paused = paused;
-    queue._wake();
-  };
   return {
-    pause: setPaused(true),
-    resume: setPaused(false),
+    pause: () => {
+      queue.paused = true;
+      queue._wake();
+    },
+    resume: () => {
+      queue.paused = false;
+      queue._wake();
+    },
     retry: (id) => {
       const task = queue.history.get(id);
       return task && task.status !== 'completed' && !task._refused
@@ -35,10 +37,7 @@ export const createControls = (queue: QueueState): Queue => {
       }),
     inspect: () => ({
       paused: queue.paused,
-      jobs: [...queue.history.values(), ...queue.unfinished.values()].map((task) => ({
-        ...stateOf(queue, task),
-        readyAt: task.readyAt,
-      })),
+      jobs: [...queue.history.values(), ...queue.unfinished.values()].map((task) => stateOf(queue, task)),
     }),
   };
 };

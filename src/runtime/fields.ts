@@ -30,7 +30,7 @@ const atLeast = (least: number, expected = `a number >= ${least}`): Field => [
 
 export const text = accept('a string', isText);
 export const callback = accept('a function', (value) => typeof value === 'function');
-export const flagOrName = accept('a boolean or a string', (value) => typeof value === 'boolean' || isText(value));
+export const flagOrName = accept('a string or boolean', (value) => typeof value === 'boolean' || isText(value));
 export const number = atLeast(-Infinity, 'a number');
 export const amount = atLeast(0);
 export const count = atLeast(1);

@@ -16,11 +16,18 @@ export const admit = (queue: QueueState, job: Job, past?: Past, problem?: string
     job,
     status: 'pending',
     attempt: past?.attempt || 0,
-    _rank: -(job.priority || 0),
+    _rank: 0 - (job.priority || 0),
     _order: past?.order || ++order,
     readyAt: job.createdAt + (job.delay || 0),
     _failures: 0,
     _key: key,
+    // Listed now, because adding a field to a job that has waited costs far more.
+    _attempt: undefined,
+    _lane: undefined,
+    result: undefined,
+    error: undefined,
+    startedAt: undefined,
+    finishedAt: undefined,
   };
   const earlier = queue._activeKeys.get(key as string);
   const replaces = earlier?.status === 'pending';
@@ -32,11 +39,6 @@ export const admit = (queue: QueueState, job: Job, past?: Past, problem?: string
   }
   if (key && isBlocked(queue, key, earlier)) {
     dismiss(queue, task, 'duplicate');
-    return null;
-  }
-  if (replaces && earlier._order > task._order && !task.attempt) {
-    // A stored job that arrives after its successor.
-    dismiss(queue, task, 'replaced');
     return null;
   }
   if (!replaces && queue.unfinished.size >= queue._maxPending) {
@@ -58,6 +60,6 @@ export const admit = (queue: QueueState, job: Job, past?: Past, problem?: string
 };
 
 export const receive = (queue: QueueState, detail: unknown, stamp: Stamp, past?: Past): string | null => {
-  const job = { type: '', ...stamp } as Job;
+  const job = { ...stamp, type: '' } as Job;
   return admit(queue, job, past, readJob(detail, job));
 };

@@ -1,4 +1,4 @@
-import type { HandlerModule, JobContext } from '../types/handler.js';
+import type { Handler, HandlerModule, JobContext, Middleware } from '../types/handler.js';
 import { within } from './context.js';
 import { queueError, quote } from './errors.js';
 import type { QueueState, ResolvedRoute, Task } from './model.js';
@@ -30,18 +30,27 @@ export const invoke = (
   const { job } = context;
   const module = task._download?._module;
   const middleware = [...queue._middleware];
+  const handlers = module ? [module.default] : (route.handlers as Handler[]);
 
-  const next = async (depth: number): Promise<unknown> => {
+  const call = (handler: Middleware, next?: () => Promise<unknown>): unknown => {
     checkpoint();
-    if (middleware[depth]) return within(context, () => middleware[depth][0](job, context, () => next(depth + 1)));
+    return within(context, () => handler(job, context, next as never));
+  };
+
+  const callInTurn = async (): Promise<unknown> => {
     if (module?.schema) job.payload = await parsePayload(module.schema, job.payload);
     let result: unknown;
-    for (const handler of module ? [module.default] : (route.handlers as [])) {
-      checkpoint();
-      const value = await within(context, () => handler(job, context));
+    for (const handler of handlers) {
+      const value = await call(handler);
       if (value !== undefined) result = value;
     }
     return result;
+  };
+
+  // The usual case, one handler and no schema, awaits nothing.
+  const next = async (depth: number): Promise<unknown> => {
+    if (middleware[depth]) return call(middleware[depth][0], () => next(depth + 1));
+    return module?.schema || handlers[1] ? callInTurn() : call(handlers[0]);
   };
   return next(0);
 };

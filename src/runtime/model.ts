@@ -3,6 +3,7 @@ import type { Queue } from '../types/bridge.js';
 import type { HandlerModule, Lane, Middleware } from '../types/handler.js';
 import type { JobState } from '../types/job.js';
 import type { Listener, LiveJob, Port, RouteEntry, Rules, Source } from '../types/link.js';
+import type { AttemptContext } from './context.js';
 import type { HeapItem } from './heap.js';
 import type { Recent } from './maps.js';
 
@@ -35,11 +36,6 @@ export interface Timer extends HeapItem {
   _fire(): void;
 }
 
-export interface Attempt {
-  _lane: LaneState;
-  _abort(reason: unknown): void;
-}
-
 /** A job with all that the queue knows about it. Its `_rank` is its priority, negated. */
 export interface Task extends HeapItem, LiveJob {
   _key?: string;
@@ -54,7 +50,9 @@ export interface Task extends HeapItem, LiveJob {
   _download?: Download;
   /** When it fails for want of a handler. */
   _deadline?: number;
-  _attempt?: Attempt;
+  /** The attempt that is running, and the lane in which it has a slot. */
+  _attempt?: AttemptContext;
+  _lane?: LaneState;
   _stores?: Map<string, Map<unknown, unknown>>;
   _waiters?: (() => void)[];
 }

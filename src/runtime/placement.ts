@@ -20,11 +20,10 @@ const requireHandler = (module: HandlerModule): void => {
  * Puts a pending job where it belongs now: with those that lack the same requirement, under a timer, or in its lane.
  * It may be called at any time, any number of times. Returns whether the job could start.
  */
-export const place = (queue: QueueState, task: Task): unknown => {
+export const place = (queue: QueueState, task: Task, now = Date.now()): unknown => {
   // Nothing is decided during the replay: a later call in the buffer may cancel the job or add a rule for it.
   if (task.status !== 'pending' || !queue.bridge.link.run) return;
   const { job, _download: earlier, _deadline: deadline } = task;
-  const now = Date.now();
   const route = routeOf(queue, job.type);
   const [lacking] = unmet(queue, task, route);
   const isDue = task.readyAt <= now;

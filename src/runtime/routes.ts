@@ -19,7 +19,7 @@ const resolve = (queue: QueueState, type: string): ResolvedRoute => {
     if (found) matches.push([found, pattern, target]);
   }
   // Least specific first, so that each overrides those before it. The sort is stable, so `on()` follows the map.
-  matches.sort(([first], [second]) => first._specificity.localeCompare(second._specificity));
+  matches.sort(([first], [second]) => first._specificity - second._specificity);
   for (const [found, pattern, target] of matches) {
     if (typeof target === 'function') {
       route.handlers = matches.flatMap(([, other, handler]) =>

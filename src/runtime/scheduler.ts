@@ -37,13 +37,14 @@ const step = (queue: QueueState, now: number): number | undefined => {
       if (interval && lane._lastStart + interval > now) {
         next = Math.min(next, lane._lastStart + interval);
       } else {
-        const canStart = place(queue, task);
+        const canStart = place(queue, task, now);
         if (task !== lane._ready[0]) return;
         if (canStart) {
           // To the back, so that a busy lane cannot starve the others.
-          remember(queue._lanes, name, lane, Infinity);
-          runAttempt(queue, task, lane).then(() => drain(queue));
-          return;
+          if (queue._lanes.size > 1) remember(queue._lanes, name, lane, Infinity);
+          runAttempt(queue, task, lane, now, drain);
+          // The attempt goes on with this slice if it ends in time, and its start has asked for the next one.
+          return Infinity;
         }
       }
     }

@@ -1,10 +1,10 @@
 import type { ErrorCode, JobStatus, QueueError } from '../types/job.js';
-import { within } from './context.js';
+import { type AttemptContext, within } from './context.js';
 import { releaseKey } from './dedupe.js';
 import { logError, queueError, quote } from './errors.js';
 import { moveTo } from './heap.js';
 import { getOrCreate, remember } from './maps.js';
-import type { QueueState, Task } from './model.js';
+import type { LaneState, QueueState, Task } from './model.js';
 import { stateOf } from './waiting.js';
 
 /** Errors that say the same of every job are made once: a stack trace costs more than the rest of a job. */
@@ -19,6 +19,10 @@ export const callOut = (action: () => unknown): unknown => {
   }
 };
 
+/** Reading the signal makes its controller, so that a handler which looks later finds it aborted. */
+export const abort = (context: AttemptContext | undefined, reason: unknown): unknown =>
+  callOut(() => context?.signal && (context._controller as AbortController).abort(reason));
+
 /** Tells subscribers. A change that one of them causes waits its turn, so all hear the same order. */
 export const announce = (queue: QueueState, task: Task): void => {
   if (queue._listeners.size && queue._outbox.push(stateOf(queue, task)) === 1) {
@@ -32,16 +36,18 @@ export const announce = (queue: QueueState, task: Task): void => {
 /** The one function that changes a job's status. `outcome` is the result of a completed job, and otherwise the error. */
 export const setStatus = (queue: QueueState, task: Task, status: JobStatus, outcome?: unknown): void => {
   if (task.finishedAt) return;
-  const ended = status === 'processing' ? undefined : task._attempt;
+  const ended = task._attempt;
   moveTo(task);
   moveTo(task._timer);
+  // A timer that the job kept would keep its whole attempt from being collected.
+  task._timer = undefined;
   task._held?.delete(task);
   task.status = status;
-  task.error = undefined;
-  task[status === 'completed' ? 'result' : 'error'] = outcome;
-  if (ended) {
+  task.result = status === 'completed' ? outcome : undefined;
+  task.error = status === 'completed' ? undefined : outcome;
+  if (ended && status !== 'processing') {
     task._attempt = undefined;
-    ended._lane._running--;
+    (task._lane as LaneState)._running--;
   }
   if (status !== 'pending' && status !== 'processing') {
     task.finishedAt = Date.now();
@@ -52,7 +58,7 @@ export const setStatus = (queue: QueueState, task: Task, status: JobStatus, outc
   }
   queue._wake();
   announce(queue, task);
-  if (status === 'cancelled') ended?._abort(outcome);
+  if (status === 'cancelled') abort(ended, outcome);
 };
 
 export const fail = (queue: QueueState, task: Task, error: unknown): void => {

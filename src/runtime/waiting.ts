@@ -4,9 +4,9 @@ import { routeOf } from './routes.js';
 
 /** The requirements, the sender's and the routes', that are not met now. */
 export const unmet = (queue: QueueState, task: Task, route: ResolvedRoute): string[] =>
-  route.requirements
-    .concat(task.job.requirements || [])
-    .filter((key) => !queue.bridge.getRequirement(key as Requirement));
+  (task.job.requirements ? route.requirements.concat(task.job.requirements) : route.requirements).filter(
+    (key) => !queue.bridge.getRequirement(key as Requirement),
+  );
 
 /** Whether the job needs the storage chunk, which is still on its way. Stored keys may yet make it a duplicate. */
 export const awaitsStorage = (queue: QueueState, route: ResolvedRoute): unknown =>

@@ -14,15 +14,10 @@ export interface Config {
   runtime?: string | (() => Promise<unknown>);
 }
 
-export interface JobSnapshot extends JobState {
-  /** Epoch milliseconds at which its delay or retry backoff ends. */
-  readyAt: number;
-}
-
 export interface Snapshot {
   paused: boolean;
   /** The remembered finished jobs, then the unfinished ones. */
-  jobs: JobSnapshot[];
+  jobs: JobState[];
 }
 
 /** What `ready()` resolves with. */

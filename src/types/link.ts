@@ -2,7 +2,7 @@
  * What the loader shares with the runtime, its chunks, the React wrapper and DevTools. A pasted loader outlives
  * releases and files are cached apart, so these names are never mangled, and fields are added but never changed.
  */
-import type { Bridge, JobSnapshot, Queue } from './bridge.js';
+import type { Bridge, Queue } from './bridge.js';
 import type { Handler, HandlerModule, Middleware, Route } from './handler.js';
 import type { CancelCode, ErrorCode, Job, JobState } from './job.js';
 
@@ -84,7 +84,10 @@ export interface RouteEntry extends Omit<Route, 'requirements'> {
 }
 
 /** A job's live record. Read it; never change it. */
-export type LiveJob = Omit<JobSnapshot, 'waitingFor'>;
+export interface LiveJob extends Omit<JobState, 'waitingFor'> {
+  /** Epoch milliseconds at which its delay or retry backoff ends. */
+  readyAt: number;
+}
 
 export type Watcher = (change: 'reset' | 'settings' | 'requirement', key?: string) => void;
 

@@ -12,7 +12,9 @@ export const CASES = {
   ...forEach(CONTENDERS, 'busy'),
   ...forEach(QUEUES, 'waiting'),
   tenfold: ours(undefined, 500_000),
-  ...Object.fromEntries(['gated', 'delayed', 'keys', 'routes', 'closedPanel', 'openPanel'].map((name) => [name, ours(name)])),
+  ...Object.fromEntries(
+    ['gated', 'delayed', 'keys', 'routes', 'closedPanel', 'openPanel'].map((name) => [name, ours(name)]),
+  ),
   refusedLoaded: { workload: 'refusal', isLoaded: true },
   refusedBlocked: { workload: 'refusal', path: '/blocked' },
   cold: { workload: 'cold', path: '/cold' },

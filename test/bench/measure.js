@@ -64,6 +64,7 @@ export async function measure(cases, rounds) {
   const version = browser.version();
   await browser.close();
   site.close();
-  const mediansOf = (all) => Object.fromEntries(Object.keys(all[0]).map((key) => [key, median(all.map((each) => each[key]))]));
+  const mediansOf = (all) =>
+    Object.fromEntries(Object.keys(all[0]).map((key) => [key, median(all.map((each) => each[key]))]));
   return { version, figures: Object.fromEntries(names.map((name) => [name, mediansOf(samples[name])])) };
 }

@@ -6,7 +6,9 @@ const idle = async () => (await nextmq.ready()).idle();
 
 function dispatch(count, fields = () => ({})) {
   for (let number = 0; number < count; number++) {
-    window.dispatchEvent(new CustomEvent('nextmq', { detail: { type: 'job', payload: { number }, ...fields(number) } }));
+    window.dispatchEvent(
+      new CustomEvent('nextmq', { detail: { type: 'job', payload: { number }, ...fields(number) } }),
+    );
   }
 }
 
@@ -60,7 +62,10 @@ const CONDITIONS = {
   delayed: () => dispatch(50_000, () => ({ delay: 1e8 })),
   keys: () => (number) => ({ dedupeKey: `key-${number}` }),
   routes: () => {
-    const patterns = Array.from({ length: 200 }, (_, area) => [`area${area}.${area % 2 ? '*' : ':action'}`, { retries: 1 }]);
+    const patterns = Array.from({ length: 200 }, (_, area) => [
+      `area${area}.${area % 2 ? '*' : ':action'}`,
+      { retries: 1 },
+    ]);
     nextmq.configure({ handlers: Object.fromEntries(patterns) });
     return (number) => ({ type: `area${number % 200}.go` });
   },

@@ -59,10 +59,20 @@ test('a job from before the chunk is stored too, and keeps its id, time, delay a
     .toMatchObject([
       {
         job: { ...before.job, requirements: ['signed-in', 'consent'] },
-        readyAt: before.readyAt,
         waitingFor: ['delay', 'requirement:signed-in', 'requirement:consent'],
       },
     ]);
+});
+
+test('a stored job that waits is replaced by the next page’s job with its key', async () => {
+  const again = () => nextmq.enqueue('job', 'new', { dedupeKey: 'draft' });
+  const site = await storingSite({}, { '/next': pageWith({ requirements: 'signed-in' }, again) });
+  const tab = await openReady(site.origin);
+  const id = await tab.evaluate(() => nextmq.enqueue('job', 'old', { dedupeKey: 'draft' }));
+  await tab.goto(`${site.origin}/next`);
+  await expect.poll(() => storedKeys(tab)).toEqual([expect.not.stringContaining(id)]);
+  await tab.evaluate(() => nextmq.setRequirement('signed-in', true));
+  await hitsOf(site).toEqual([['new', 1]]);
 });
 
 test('a reload in the middle of a request runs the job again, and three such cut-offs end it', async () => {
