@@ -31,6 +31,10 @@ const BANNERS = {
   'devtools.js': '/*! @license Lit: Copyright 2017 Google LLC, BSD-3-Clause */',
 };
 
+/** Short names in the order of English letters, which suits brotli a little better than terser's own order. */
+const LETTERS = 'etaoinsrldcuhmpfgbwyvkxjqzABCDEFGHIJKLMNOPQRSTUVWXYZ';
+const shortName = (index) => LETTERS[index % 52] + (index < 52 ? '' : shortName(Math.floor(index / 52) - 1));
+
 const keepModulesApart = {
   name: 'keep-modules-apart',
   setup(plugin) {
@@ -91,6 +95,7 @@ async function bundle(file, source, format, define) {
   return minify(code, {
     ecma: 2020,
     module: isModule,
+    mangle: file === PLAIN_RUNTIME ? { nth_identifier: { get: shortName } } : true,
     compress: { passes: 3, directives: false, sequences: file !== PLAIN_RUNTIME },
     format: { comments: file in MODULES && /webpackIgnore|@vite-ignore|@license/ },
     sourceMap: { content: map, includeSources: true },

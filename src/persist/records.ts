@@ -32,11 +32,14 @@ export type StoredRecord = JobRecord | KeyRecord;
 export const parseRecord = (name: string, text: string): StoredRecord | undefined => {
   const record: JobRecord = JSON.parse(text);
   if (record.v > FORMAT) return;
-  const isSound =
-    name.startsWith('key:') ||
-    (name === `job:${record.job.id}` &&
-      [record.owner, record.job.type].every((value) => typeof value === 'string') &&
-      Number.isFinite(record.order + record.attempt + record.cutOffs + record.job.createdAt));
+  const { job } = record;
+  const isSound = job
+    ? name === `job:${job.id}` &&
+      [record.owner, job.id, job.type, job.origin || '', job.dedupeKey || ''].every(
+        (value) => typeof value === 'string',
+      ) &&
+      Number.isFinite(record.order + record.attempt + record.cutOffs + job.createdAt)
+    : name.startsWith('key:');
   if (!isSound) throw new TypeError();
   return record;
 };

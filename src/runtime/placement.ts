@@ -32,6 +32,8 @@ export const place = (queue: QueueState, task: Task, now = Date.now()): unknown 
   let awaited: Download | undefined;
 
   if (lookAgainAt <= now) return dismiss(queue, task, 'expired');
+  // A job that comes back for a retry may have got a successor while it ran.
+  if (task._key && queue._activeKeys.get(task._key) !== task) return dismiss(queue, task, 'replaced');
   task._held?.delete(task);
   task._download = task._deadline = undefined;
   if (!route.source && !route.handlers) warnOnce(`no handler for ${quote(job.type)} yet`);

@@ -89,3 +89,15 @@ test('the last 100,000 keys and 1,000 finished jobs are remembered', async () =>
   expect(mq.enqueue('job', null, { dedupeKey: 1 })).toBeNull();
   expect(mq.enqueue('job', null, { dedupeKey: 0 })).not.toBeNull();
 });
+
+test('a job that got a successor while it ran is replaced instead of retried', async () => {
+  const { mq, code, ran, record } = await readyPage({ handlers: { search: { retries: 1 } } });
+  const request = deferred();
+  mq.on('search', (job) => (job.payload === 'stale' ? request.promise : record(job)));
+  const stale = mq.enqueue('search', 'stale', { dedupeKey: 'box', dedupeTtl: 0 });
+  await settle();
+  mq.enqueue('search', 'fresh', { dedupeKey: 'box', dedupeTtl: 0 });
+  request.reject(new Error('503'));
+  await advance(5000);
+  expect([code(stale), ran]).toEqual(['replaced', ['fresh']]);
+});
