@@ -1,0 +1,25 @@
+/** Makes docs/devtools.png, the README's picture, from the running demo. */
+import { launch } from '../test/support/engines/chromium.js';
+import { startDemo } from './servers.mjs';
+
+const [demo, browser] = await Promise.all([startDemo(0), launch()]);
+const page = await browser.newPage({ viewport: { width: 1100, height: 800 }, deviceScaleFactor: 1.5 });
+const press = (name, within = page) => within.getByRole('button', { name }).click();
+
+await page.goto(demo.shop);
+await press('Reject all');
+await press('Send order');
+await page.getByText('Counted', { exact: true }).waitFor();
+await press('Send order');
+await press('Add filters', page.frameLocator('iframe'));
+await press('Save for later');
+await page.evaluate(() => nextmq.enqueue('cart.add', { ean: '4006381333931' }, { delay: 60_000 }));
+await page.evaluate(() => nextmq.result(nextmq.enqueue('cart.add', { ean: 'unknown' })).catch(() => {}));
+await press('Upload a photo');
+await press('NextMQ');
+await page.getByRole('option', { name: 'wishlist.save' }).click();
+await page.addStyleTag({ content: 'body > :not(nextmq-devtools) { visibility: hidden } body { background: none }' });
+await page.locator('.panel').screenshot({ path: 'docs/devtools.png', omitBackground: true });
+
+await browser.close();
+demo.close();

@@ -1,0 +1,32 @@
+/** A pasted loader and a partner's copy of the frame script outlive releases. Never update these two fixtures. */
+import { readFileSync } from 'node:fs';
+import { test } from 'vitest';
+import { hitsOf, script, serve, tag, visit } from '../../support/browser.js';
+import { containing, DEVTOOLS, element, rows, textsOf } from '../../support/panel.js';
+
+const fixture = (name) => readFileSync(`test/fixtures/${name}-1.0.txt`, 'utf8');
+
+test('the loader and the frame script of 1.0 work with this runtime, its chunks and DevTools', async () => {
+  const partner = await serve({ '/frame.js': fixture('frame') });
+  const early = script((origin) => {
+    nextmq.configure({ frames: { [origin]: ['job'] } });
+    nextmq.use(async (_job, _context, next) => `${await next()}, wrapped`);
+    nextmq.cancel(nextmq.enqueue('job', 'cancelled'));
+    nextmq.result(nextmq.enqueue('job', 'early', { requirements: 'consent' })).then(hit);
+    nextmq.setRequirement('consent', true);
+  }, partner.origin);
+  const routes = { job: { url: '/handler.js', persist: true } };
+  const { site, tab } = await visit(tag(routes) + early + DEVTOOLS + element(), {
+    '/nextmq/nextmq.js': fixture('loader'),
+  });
+  await hitsOf(site).toEqual(['early', 'early, wrapped']);
+
+  const ask = script(() => nextmq.result(nextmq.enqueue('job', 'framed')).then(hit));
+  partner.files['/'] = `<script src="/frame.js" data-host="${site.origin}"></script>${ask}`;
+  await tab.evaluate(
+    (src) => document.body.append(Object.assign(document.createElement('iframe'), { src })),
+    partner.origin,
+  );
+  await hitsOf(partner).toEqual(['framed, wrapped']);
+  await textsOf(rows(tab)).toEqual(containing(/completed/, /completed/, /cancelled/));
+});
