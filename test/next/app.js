@@ -1,13 +1,14 @@
-/** A copy of demo/next outside the checkout, with the packed package installed and the pages of cases/ added. */
+/** A copy of demo/next outside the checkout, with the packed package installed and the pages of cases/ and the docs added. */
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdtempSync, rmSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect } from 'vitest';
 import { prepareApp } from '../../demo/next/install.mjs';
 import { context } from '../support/browser.js';
+import { codeBlocks } from '../support/examples.js';
 
 const NEXT = 'node_modules/next/dist/bin/next';
 
@@ -16,6 +17,11 @@ export function createApp() {
   cpSync('demo/next', folder, { recursive: true, filter: (path) => !/node_modules|\.next$/.test(path) });
   cpSync('test/next/cases', folder, { recursive: true });
   cpSync('dist', join(folder, 'public/nextmq'), { recursive: true });
+  for (const { code } of codeBlocks('docs/next.md')) {
+    const path = join(folder, 'app/(docs)/docs', code.match(/^\/\/ app\/(.*)/)[1]);
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, code);
+  }
   prepareApp(folder);
   // vitest sets NODE_ENV, and Next.js must choose its own.
   const options = { cwd: folder, env: { ...process.env, NODE_ENV: undefined, NEXT_TELEMETRY_DISABLED: '1' } };

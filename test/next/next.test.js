@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { brotliCompressSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { createApp } from './app.js';
@@ -25,7 +26,7 @@ describe.each([
   ['Turbopack', []],
   ['webpack', ['--webpack']],
   ['next dev with StrictMode', undefined],
-])('%s', (_, flags) => {
+])('%s', (mode, flags) => {
   let server;
   let buildLog;
   const url = (path) => server.origin + path;
@@ -47,6 +48,9 @@ describe.each([
       const [bare, minimal] = await Promise.all(['/bare', '/minimal'].map((path) => firstLoad(url(path))));
       const added = { scripts: minimal.scripts - bare.scripts, html: minimal.html - bare.html };
       console.log('Bytes added, brotli:', added);
+      expect(readFileSync('docs/next.md', 'utf8')).toMatch(
+        new RegExp(`${(added.scripts / 1000).toFixed(1)} kB [^.]*?with ${mode}`),
+      );
       expect(added.scripts).toBeLessThanOrEqual(3000);
       expect(added.html).toBeLessThanOrEqual(1100);
     });

@@ -16,6 +16,13 @@ export function testWrapper(url) {
     expect(problems).toEqual([]);
   });
 
+  test('the set-up in the docs works', async () => {
+    const { tab } = await openHydrated(url('/docs'));
+    await press(tab, 'Add to cart');
+    await press(tab, 'Added 42');
+    await textOf(tab, 'body > button').toEqual(['completed']);
+  });
+
   test('three pairs side by side are isolated, dedupe keys included', async () => {
     const { tab, problems } = await openHydrated(url('/three'));
     for (const name of 'abc') await tab.click(`#${name}`);

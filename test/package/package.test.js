@@ -1,6 +1,6 @@
 /** The package as users get it, in folders outside the checkout. */
 import { execFile } from 'node:child_process';
-import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -8,6 +8,7 @@ import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { installPacked } from '../../demo/next/install.mjs';
 import { eventually, hitsOf, idle, logsOf, openTab, script, serve, tag } from '../support/browser.js';
+import { example } from '../support/examples.js';
 
 const temporary = mkdtempSync(join(tmpdir(), 'nextmq-package-'));
 const app = join(temporary, 'app');
@@ -24,6 +25,8 @@ const installedIn = (folder) => readdirSync(join(folder, 'node_modules')).filter
 
 beforeAll(() => {
   cpSync('test/package/app', app, { recursive: true });
+  cpSync('test/package/types', app, { recursive: true });
+  writeFileSync(join(app, 'docs.ts'), example('docs/reference.md', 'declare global'));
   installPacked(app);
 });
 
@@ -83,14 +86,16 @@ test('every entry imports on a server, and exports only what is meant to last', 
   );
 });
 
-test.each(['open.ts', 'declared.ts'])('the types accept and refuse what %s says, without React', async (file) => {
-  cpSync(`test/package/types/${file}`, join(app, file));
-  for (const module of ['nodenext', 'preserve']) {
-    expect(await run(app, tool('tsc'), '--noEmit', '--strict', '--module', module, '--lib', 'es2022,dom', file)).toBe(
-      '',
-    );
-  }
-});
+test.each(['open.ts', 'declared.ts', 'docs.ts'])(
+  'the types accept and refuse what %s says, without React',
+  async (file) => {
+    for (const module of ['nodenext', 'preserve']) {
+      expect(await run(app, tool('tsc'), '--noEmit', '--strict', '--module', module, '--lib', 'es2022,dom', file)).toBe(
+        '',
+      );
+    }
+  },
+);
 
 test('a Vite app on nextmq/core builds with no warning, and runs bundled and URL-mapped handlers', async () => {
   expect(await run(app, tool('vite'), 'build', '--logLevel', 'warn')).toBe('');

@@ -1,0 +1,117 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { brotliCompressSync } from 'node:zlib';
+import { buildSync } from 'esbuild';
+import { expect, test } from 'vitest';
+import { eventually, failing, hitsOf, idle, logsOf, serve, tag, visit } from '../../support/browser.js';
+import { codeBlocks, example, PAGES } from '../../support/examples.js';
+
+const HANDLER = 'export default (job) => hit([job.type, job.payload])';
+const IMPORTS = '<script type="importmap">{"imports": {"nextmq/core": "/nextmq/core.js", "zod": "/zod.js"}}</script>';
+const asModule = (code) => `<body><script type="module">${code}</script>`;
+
+const files = {
+  '/composables.js': example('docs/handlers.md', '// composables.js\n'),
+  '/handlers/cart-add.js': HANDLER,
+  '/zod.js': () => buildSync({ entryPoints: ['zod'], bundle: true, format: 'esm', write: false }).outputFiles[0].text,
+};
+
+/** What the examples take from the reader's own page. */
+const READERS_OWN = `<script src="/consent.js"></script>
+  <script>const hasConsent = () => true; const yourSettings = { autoShow: false, language: { default: 'en', translations: { en: {} } } };</script>`;
+
+const scripts = PAGES.flatMap((page) =>
+  codeBlocks(page).flatMap(({ language, code }, index) => (language === 'js' ? [[page, index, code]] : [])),
+);
+
+test.each(scripts)('%s: example %i runs without an error or a warning', async (_page, _index, code) => {
+  const consent = readFileSync('node_modules/vanilla-cookieconsent/dist/cookieconsent.umd.js', 'utf8');
+  const html = IMPORTS + tag() + READERS_OWN + asModule(`${code}; window.hasRun = true`);
+  const { tab } = await visit(html, { ...files, '/consent.js': consent });
+  await eventually(tab, () => window.hasRun ?? faults).toBe(true);
+  await idle(tab);
+  expect(await logsOf(tab)).toEqual([]);
+});
+
+test('the README’s tag, dispatch and handler work together', async () => {
+  const { site, tab } = await visit(example('README.md', '<script') + asModule(example('README.md', 'dispatchEvent')), {
+    '/handlers/cart-add.js': example('README.md', 'export default'),
+    '/api/cart': 200,
+  });
+  await idle(tab);
+  expect(site.count('/api/cart')).toBe(1);
+});
+
+test('with the composables, a retry skips the step that has worked', async () => {
+  const { site, tab } = await visit(IMPORTS + tag({ checkout: { url: '/checkout.js', retries: 1, retryDelay: 1 } }), {
+    ...files,
+    '/checkout.js': example('docs/handlers.md', '// checkout.js'),
+    '/api/receipts': failing(1, 200),
+  });
+  const traces = new Set();
+  tab.on('request', (request) => request.url().includes('trace') && traces.add(request.url().split('?')[1]));
+  await tab.route('**/api/orders?*', (route) => route.fulfill({ json: { number: 1042 } }), { times: 1 });
+  expect(await tab.evaluate(() => outcome(nextmq.enqueue('checkout')))).toEqual({ result: { number: 1042 } });
+  expect([site.count('/api/orders'), site.count('/api/receipts'), traces.size]).toEqual([0, 2, 1]);
+});
+
+test('the adapter turns data layer entries into jobs that wait for consent', async () => {
+  const early = `<script>dataLayer = [{ event: 'view' }, { user: 7 }]</script>`;
+  const { site, tab } = await visit(early + tag({}) + asModule(example('docs/adapters.md', 'dataLayer')), {
+    '/handlers/tag.js': HANDLER,
+  });
+  expect(await tab.evaluate(() => dataLayer.push({ event: 'buy', value: 79 }))).toBe(3);
+  await idle(tab);
+  expect(site.hits).toEqual([]);
+  await tab.evaluate(() => nextmq.setRequirement('consent:analytics', true));
+  await hitsOf(site).toEqual([
+    ['tag.view', { event: 'view' }],
+    ['tag.buy', { event: 'buy', value: 79 }],
+  ]);
+});
+
+test('each way that the partners’ page gives gets its job through', async () => {
+  const [event, array, shadow, extension, frameTag] = codeBlocks('docs/partners.md').map(({ code }) => code);
+  const { site, tab } = await visit(
+    `<script>${array}</script>${tag()}${[event, shadow, extension].map(asModule).join('')}`,
+  );
+  await hitsOf(site).toHaveLength(5);
+  await eventually(tab, () => document.title).toBe('Added');
+
+  const partner = await serve({ '/': frameTag.replace('https://shop.example', site.origin) + asModule(event) });
+  await tab.evaluate(example('docs/security.md', 'frames:').replace('https://partner.example', partner.origin));
+  await tab.evaluate(
+    (src) => document.body.append(Object.assign(document.createElement('iframe'), { src })),
+    partner.origin,
+  );
+  await hitsOf(site).toHaveLength(6);
+});
+
+test('the DevTools example shows the button', async () => {
+  const { tab } = await visit(tag() + example('docs/devtools.md', '<nextmq-devtools'));
+  await expect.poll(() => tab.getByRole('button', { name: 'NextMQ' }).count()).toBe(1);
+});
+
+test('the README gives the size of every file that has a budget', () => {
+  const quoted = [...readFileSync('README.md', 'utf8').matchAll(/^\| `(.*\.js)` \| ([\d.]+) kB/gm)];
+  const measured = JSON.parse(readFileSync('.size-limit.json')).map(({ path }) => [
+    path.replace('dist/', ''),
+    (brotliCompressSync(readFileSync(path)).length / 1000).toFixed(1),
+  ]);
+  expect(quoted.map(([, file, size]) => [file, size])).toEqual(measured);
+});
+
+test('every link between the pages leads somewhere', () => {
+  const anchorsOf = (page) =>
+    [...readFileSync(page, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, title]) => title.toLowerCase().replaceAll(' ', '-'));
+  const links = PAGES.flatMap((page) =>
+    [...readFileSync(page, 'utf8').matchAll(/\]\((?!http)([^)#]*)#?(.*?)\)/g)].map(([, path, anchor]) => [
+      join(dirname(page), path),
+      anchor,
+    ]),
+  );
+  expect(links.length).toBeGreaterThan(20);
+  expect(links.filter(([path, anchor]) => !existsSync(path) || (anchor && !anchorsOf(path).includes(anchor)))).toEqual(
+    [],
+  );
+});
