@@ -18,7 +18,7 @@ const files = {
 
 /** What the examples take from the reader's own page. */
 const READERS_OWN = `<script src="/consent.js"></script>
-  <script>const hasConsent = () => true; const yourSettings = { autoShow: false, language: { default: 'en', translations: { en: {} } } };</script>`;
+  <script>const hasConsent = () => true; const yourSettings = { categories: { analytics: {} }, language: { default: 'en', translations: { en: { consentModal: {}, preferencesModal: { sections: [] } } } } };</script>`;
 
 const scripts = PAGES.flatMap((page) =>
   codeBlocks(page).flatMap(({ language, code }, index) => (language === 'js' ? [[page, index, code]] : [])),
