@@ -13,7 +13,8 @@ const isText = (value: unknown): value is string => typeof value === 'string' &&
 /** Gives the object, also from its JSON. Lists do not count. */
 export const toRecord = (value: unknown): Record<string, unknown> | undefined => {
   try {
-    const parsed = isText(value) ? JSON.parse(value) : value;
+    // `trim` also takes off a byte-order mark.
+    const parsed = isText(value) ? JSON.parse(value.trim()) : value;
     if (typeof parsed === 'object' && !(0 in parsed)) return parsed;
   } catch {}
 };

@@ -11,6 +11,7 @@ async function jobFor(detail) {
 describe('input as people write it', () => {
   test.each([
     ['detail as JSON', '{"type":"job","payload":{"a":1}}', { payload: { a: 1 } }],
+    ['JSON from a file with a byte-order mark', '\uFEFF{"type":"job"}\r\n', {}],
     ['one requirement as a string', { requirements: 'consent' }, { requirements: ['consent'] }],
     ['numeric strings', { delay: '250', priority: '-2', dedupeTtl: ' 0 ' }, { delay: 250, priority: -2, dedupeTtl: 0 }],
     ['a numeric key', { dedupeKey: 0 }, { dedupeKey: '0' }],
