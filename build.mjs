@@ -102,7 +102,7 @@ async function bundle(file, source, format, define) {
   });
 }
 
-/** A map is not linked from its file: the comment would cost the loader a fortieth of its budget. */
+/** The files with the tightest budgets do not link their maps: the comment would cost the loader a fortieth of its own. */
 async function emit(file, source, format, define) {
   const { code, map } = await bundle(file, source, format, define);
   const link = file in MODULES ? `\n//# sourceMappingURL=${file}.map` : '';

@@ -52,6 +52,7 @@ export default (port: Port): void => {
       refuse(isInvalid ? 'invalid-job' : 'forbidden');
       return;
     }
+    if (isForbidden) warnOnce(`frames: ${quote(job.type)} is not listed for ${origin}`);
     if ((job.priority as number) > 0) known.priority = 0;
 
     const id = idPrefix + ++count;

@@ -16,7 +16,7 @@ export interface JobContext<Payload = AnyPayload> {
   params: Record<string, string>;
   /** Starts at 1. */
   attempt: number;
-  /** This attempt's own. Aborted when the job is cancelled or the attempt times out. */
+  /** This attempt's own. Aborted when the job is cancelled or the attempt times out. A spread leaves it out. */
   readonly signal: AbortSignal;
   /** Tells subscribers how far the job is. Ignored once the attempt is over. */
   progress(value: unknown): void;

@@ -87,5 +87,5 @@ test('arbitrary messages from a frame run nothing that is not listed, and flood 
   );
   await hitsOf(site).toContain('last');
   expect(await tab.evaluate(() => [...ran])).toEqual([`cart.add from ${partner.origin}`]);
-  expect((await logsOf(tab)).length).toBeLessThanOrEqual(21);
+  expect((await logsOf(tab)).length).toBeLessThanOrEqual(40);
 });

@@ -90,10 +90,11 @@ test('two frames each see their own jobs alone, and only status, progress, resul
 });
 
 test('an unlisted type is forbidden', async () => {
-  const { host, partner, frame } = await hostAndPartner();
+  const { host, partner, tab, frame } = await hostAndPartner();
   await frame(async () => hit((await outcome(nextmq.enqueue('account.delete'))).code));
   await hitsOf(partner).toEqual(['forbidden']);
   expect(host.count('/handler.js')).toBe(0);
+  expect(await logsOf(tab)).toContain(`[nextmq] frames: "account.delete" is not listed for ${partner.origin}`);
 });
 
 test('an unlisted origin and a sandboxed frame get nothing, and say so once', async () => {

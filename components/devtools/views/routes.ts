@@ -25,6 +25,7 @@ function routeRow({ port }: Panel, pattern: string, route: RouteEntry): Row {
     state: status || (source ? 'not loaded' : 'rules only'),
     tone: status ? TONES[status] : 'cancelled',
     rules: [
+      ...(/[^.]\*|\*[^.]/.test(pattern) ? ['no wildcard: * must be a whole segment'] : []),
       ...(route.requirements || []).map((key) => `needs ${clip(key)}`),
       ...RULES.filter((name) => route[name] !== undefined).map((name) => `${name} ${summarize(route[name])}`),
     ],

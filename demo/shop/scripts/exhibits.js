@@ -13,9 +13,10 @@ for (const pre of document.querySelectorAll('pre')) {
   pre.tabIndex = 0;
 }
 
-function describe({ status, waitingFor, attempt, result, error }) {
+function describe({ job, status, waitingFor, attempt, result, error }) {
   if (status === 'pending') return `Waiting for ${waitingFor.join(', ').replaceAll('requirement:', '')}`;
   if (status === 'processing') return attempt > 1 ? `Running, attempt ${attempt}` : 'Running';
+  if (error?.code === 'duplicate' && !job.dedupeKey) return 'Done on another page';
   if (status === 'completed') return result?.message ?? 'Done';
   return status === 'failed'
     ? `Failed: ${error.message}`

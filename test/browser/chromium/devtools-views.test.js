@@ -104,6 +104,8 @@ test('routes show their URL, rules and load state, and a switch meets a requirem
       ),
     ),
   );
+  await tab.evaluate(() => nextmq.configure({ handlers: { 'ads*': {} } }));
+  await textsOf(items.filter({ hasText: 'no wildcard' })).toEqual(containing(/^ads\*/));
   await showTab(tab, 'Requirements');
   await textsOf(items).toEqual(containing(/consent ?Not set yet holds 1 job/));
   await tab.getByRole('switch', { name: 'consent' }).click();
