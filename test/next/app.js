@@ -28,6 +28,8 @@ export function createApp() {
 
   async function build(...flags) {
     rmSync(join(folder, '.next'), { recursive: true, force: true });
+    // In CI, Next.js warns if this folder is missing.
+    mkdirSync(join(folder, '.next/cache'), { recursive: true });
     const { stdout, stderr } = await promisify(execFile)(process.execPath, [NEXT, 'build', ...flags], options);
     return stdout + stderr;
   }

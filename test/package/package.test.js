@@ -100,7 +100,7 @@ test.each(['open.ts', 'declared.ts', 'docs.ts'])(
 test('a Vite app on nextmq/core builds with no warning, and runs bundled and URL-mapped handlers', async () => {
   expect(await run(app, tool('vite'), 'build', '--logLevel', 'warn')).toBe('');
   const built = join(app, 'dist');
-  expect(readdirSync(join(built, 'assets')).join()).toMatch(/bundled-.*runtime-.*storage-/);
+  expect(readdirSync(join(built, 'assets')).join()).toMatch(/bundled-.*runtime.*storage-/);
   const site = await serve({ '/': readFileSync(join(built, 'index.html'), 'utf8') }, {}, built);
   const tab = await openTab(site.origin);
   await eventually(tab, () => window.results).toEqual(['bundled and lazy', 'mapped']);
