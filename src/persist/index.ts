@@ -1,6 +1,6 @@
 import type { LiveJob, Port } from '../types/link.js';
 import type { JobRecord, KeyRecord } from './records.js';
-import { watch } from './restore.js';
+import { takeUp } from './restore.js';
 import { openShelf } from './shelf.js';
 import { endIfDuplicate, isWithdrawn, type Store, syncJob } from './store.js';
 import { sleep, startTenure } from './tenure.js';
@@ -14,11 +14,20 @@ const attach = async (port: Port): Promise<void> => {
   const records = new Map<string, JobRecord>();
   const store: Store = { _port: port, _shelf: shelf, _records: records, _tenure: startTenure(prefix), _leftAt: 0 };
 
+  /** Another tab's last writes may arrive after its lock has, so a record can be this page's the moment it is seen. */
+  const claim = (record: JobRecord): unknown =>
+    store._tenure._owns(record)
+      ? takeUp(store, record)
+      : store._tenure._inherit(record, () => {
+          syncAll();
+          port.refresh();
+        });
+
   /** Acts on what storage holds under a name now. */
   const review = (name: string): unknown => {
     const stored = shelf._read(name) as Partial<JobRecord & KeyRecord> | undefined;
     const known = records.get(name.replace('job:', ''));
-    if (stored?.job) return watch(store, stored as JobRecord);
+    if (stored?.job) return port.rules(stored.job.type).persist && claim(stored as JobRecord);
     if (isWithdrawn(port, stored?.persist)) shelf._remove(name);
     // Another page has removed the record: it has cancelled a job that is ours, or finished one that no longer is.
     if (!stored && known && known.expiresAt > Date.now()) {

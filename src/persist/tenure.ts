@@ -20,7 +20,7 @@ export interface Tenure {
   _end(): void;
 }
 
-export const lotOf = (record: JobRecord): string => `${record.owner} ${record.job.type}`;
+const lotOf = (record: JobRecord): string => `${record.owner} ${record.job.type}`;
 
 export const startTenure = (prefix: string): Tenure => {
   const owner = Math.random().toString(36).slice(2);
@@ -45,7 +45,7 @@ export const startTenure = (prefix: string): Tenure => {
     _started: hold(owner),
     _owns: (record) => !signal.aborted && (record.owner === owner || lots.get(lotOf(record))),
     _inherit: async (record, take) => {
-      if (record.owner === owner || lots.has(lotOf(record))) return;
+      if (lots.has(lotOf(record))) return;
       lots.set(lotOf(record), false);
       try {
         await navigator.locks.request(prefix + record.owner, { signal }, () => {});

@@ -153,6 +153,17 @@ test.each([50, 1000])(
   },
 );
 
+test('a record that reaches a tab after it has taken over from that owner still runs', async () => {
+  const site = await storingSite();
+  const [[key, record]] = Object.entries(formatOne);
+  const late = { ...record, job: { ...record.job, id: 'late', payload: 'late', dedupeKey: undefined } };
+  await seed(site, { [key]: record });
+  await openReady(`${site.origin}/signed-in`);
+  await hitsOf(site).toHaveLength(1);
+  await seed(site, { 'nextmq[nextmq]job:late': late });
+  await hitsOf(site).toEqual([record.job.payload, 'late'].map((payload) => [payload, 1]));
+});
+
 test('a completed key with a dedupeTtl blocks on the next page, and one without does not', async () => {
   const confirm = () => {
     nextmq.enqueue('job', 'order', { dedupeKey: 'order', dedupeTtl: 60_000 });

@@ -12,7 +12,7 @@ const ROUTES = {
 };
 
 /** A page with the open panel and a job in every state. */
-export async function busyPanel(attributes) {
+export async function busyPanel(attributes = 'open') {
   const page = await visit(tag(ROUTES) + DEVTOOLS + element(attributes), {
     '/analytics.js': 'export default () => "tracked"',
     '/slow.js': () => new Promise(() => {}),
@@ -32,6 +32,8 @@ export async function busyPanel(attributes) {
     nextmq.enqueue('slow');
     for (const text of ['a', 'ab']) nextmq.enqueue('cart.add', text, { dedupeKey: 'later', delay: 600_000 });
   });
+  // Until the panel has drawn them all, a click could land on a row that is about to move.
+  if (attributes === 'open') await page.tab.getByText('Delayed').waitFor();
   return page;
 }
 

@@ -82,6 +82,7 @@ test('every payload arrives and draws, and markup stays text', async () => {
   }, markup);
   expect(arrived).toEqual([true, true, true, true, true, false, true, true, true, true, false]);
 
+  await textsOf(rows(tab)).toHaveLength(12);
   const drawn = [
     /^0$/,
     /^""$/,
