@@ -99,16 +99,19 @@ test('a link that is followed in the middle of a request does not fail the job',
 });
 
 test('a job that starts while its page is leaving is not lost', async () => {
-  const slowPage = () => new Promise((resolve) => setTimeout(resolve, 1000, pageWith()));
-  const site = await storingSite({}, { '/hanging': pageWith({}, hang), '/slow': slowPage });
-  const tab = await openReady(`${site.origin}/hanging`);
+  // Handlers that are at hand, because a navigation may also break off a download.
+  const leaving = pageWith({}, () => nextmq.on('job', () => fetch('/never.txt')));
+  const next = pageWith({}, () => nextmq.on('job', (job) => hit(job.payload)));
+  const slowPage = () => new Promise((resolve) => setTimeout(resolve, 1000, next));
+  const site = await storingSite({}, { '/': leaving, '/slow': slowPage });
+  const tab = await openReady(site.origin);
   await tab.evaluate(() => {
     setTimeout(() => {
       nextmq.enqueue('job', 'late', { delay: 200 });
       location.assign('/slow');
     });
   });
-  await expect.poll(() => site.hits.at(-1)).toEqual(['late', 2]);
+  await hitsOf(site).toEqual(['late']);
   await expectEmptyStorage(tab);
 });
 
