@@ -1,4 +1,4 @@
-export const QUEUES = ['NextMQ', 'p-queue', 'fastq', 'nextmq 0.1.0'];
+const QUEUES = ['NextMQ', 'p-queue', 'fastq', 'nextmq 0.1.0'];
 export const CONTENDERS = [...QUEUES, 'bare listener'];
 
 const forEach = (names, workload, settings) =>

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import formatOne from '../fixtures/storage-format-1.json';
-import { hitsOf, idle, logsOf, openTab, script, serve, tag, visit } from '../support/browser.js';
+import { addFrame, hitsOf, idle, logsOf, openTab, script, serve, tag, visit } from '../support/browser.js';
 import { storedKeys, storingSite } from '../support/storage.js';
 
 const sample = (arbitrary, numRuns) => fc.sample(arbitrary, { seed: Number(process.env.SEED ?? 1), numRuns });
@@ -81,10 +81,7 @@ test('arbitrary messages from a frame run nothing that is not listed, and flood 
     }, 300);
   };
   partner.files['/'] = script(sendAll, [site.origin, encodeURIComponent(JSON.stringify(messages))]);
-  await tab.evaluate(
-    (src) => void document.body.append(Object.assign(document.createElement('iframe'), { src })),
-    partner.origin,
-  );
+  await addFrame(tab, partner.origin);
   await hitsOf(site).toContain('last');
   expect(await tab.evaluate(() => [...ran])).toEqual([`cart.add from ${partner.origin}`]);
   expect((await logsOf(tab)).length).toBeLessThanOrEqual(40);

@@ -1,19 +1,7 @@
 import { expect, test } from 'vitest';
 import formatOne from '../fixtures/storage-format-1.json';
-import { eventually, hitsOf, idle, logsOf, openTab, tag, visit } from '../support/browser.js';
-import {
-  expectEmptyStorage,
-  jobsOf,
-  openReady,
-  pageWith,
-  storedKeys,
-  storingSite,
-  whenReady,
-} from '../support/storage.js';
-
-const hang = () => {
-  window.hang = true;
-};
+import { eventually, hitsOf, idle, logsOf, openTab, tag, visit, whenReady } from '../support/browser.js';
+import { expectEmptyStorage, hang, jobsOf, openReady, pageWith, storedKeys, storingSite } from '../support/storage.js';
 
 async function seed(site, records) {
   const tab = await openTab(`${site.origin}/blank`);

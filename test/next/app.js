@@ -7,7 +7,7 @@ import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect } from 'vitest';
 import { prepareApp } from '../../demo/next/install.mjs';
-import { context } from '../support/browser.js';
+import { context, whenReady } from '../support/browser.js';
 import { codeBlocks } from '../support/examples.js';
 
 const NEXT = 'node_modules/next/dist/bin/next';
@@ -49,7 +49,7 @@ export function createApp() {
     return { origin, stop: () => server.kill() && once(server, 'exit') };
   }
 
-  return { folder, build, start, remove: () => rmSync(folder, { recursive: true, force: true }) };
+  return { build, start, remove: () => rmSync(folder, { recursive: true, force: true }) };
 }
 
 /** Opens a page. `problems` gets its console errors and warnings, and `scripts` the text of each script it fetches. */
@@ -73,7 +73,7 @@ export async function open(url, beforeLoad) {
 /** The runtime comes with hydration, so once it is there the page is interactive. */
 export async function openHydrated(url) {
   const page = await open(url);
-  await page.tab.evaluate(() => nextmq.ready().then(() => null));
+  await whenReady(page.tab);
   return page;
 }
 

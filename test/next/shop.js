@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { gate } from '../support/browser.js';
+import { gate, whenReady } from '../support/browser.js';
 import { press } from '../support/panel.js';
 import { open, openHydrated, textOf } from './app.js';
 
@@ -44,7 +44,7 @@ export function testShop(url) {
     await press(tab, 'Save for later');
     await expect.poll(() => tab.evaluate(() => localStorage.length)).toBe(1);
     await tab.goto(url('/account'));
-    await tab.evaluate(() => nextmq.ready().then(() => null));
+    await whenReady(tab);
     await press(tab, 'Sign in');
     await textOf(tab, '#saved-count').toEqual(['1']);
     expect(problems).toEqual([]);

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { eventually, hitsOf, serve } from '../support/browser.js';
+import { addFrame, eventually, hitsOf, serve } from '../support/browser.js';
 import { press } from '../support/panel.js';
 import { open, openHydrated, textOf } from './app.js';
 
@@ -37,10 +37,8 @@ export function testWrapper(url) {
       '/': `<script src="/nextmq/nextmq-frame.js" data-host="${url('')}"></script>
         <script>nextmq.result(nextmq.enqueue('job', 'frame')).then(hit)</script>`,
     });
-    await tab.evaluate((src) => {
-      nextmq.configure({ frames: { [src]: ['job'] } });
-      document.body.append(Object.assign(document.createElement('iframe'), { src }));
-    }, partner.origin);
+    await tab.evaluate((origin) => nextmq.configure({ frames: { [origin]: ['job'] } }), partner.origin);
+    await addFrame(tab, partner.origin);
     await hitsOf(partner).toEqual(['handled frame']);
     expect(problems).toEqual([]);
   });

@@ -53,6 +53,11 @@ export const eventually = (tab, action, argument) => expect.poll(() => tab.evalu
 
 export const logsOf = (tab) => tab.evaluate(() => logs);
 
+export const whenReady = (tab) => tab.evaluate(() => nextmq.ready().then(() => null));
+
+export const addFrame = (tab, url) =>
+  tab.evaluate((src) => void document.body.append(Object.assign(document.createElement('iframe'), { src })), url);
+
 export const idle = (tab) => tab.evaluate(() => nextmq.ready().then((queue) => queue.idle()));
 
 export const hitsOf = (site) => expect.poll(() => site.hits);

@@ -48,7 +48,7 @@ export const never = () => new Promise(() => {});
 
 export const dispatch = (detail, name = 'nextmq') => window.dispatchEvent(new CustomEvent(name, { detail }));
 
-export async function closePage() {
+async function closePage() {
   await teardown?.();
   teardown = undefined;
 }

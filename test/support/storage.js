@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { openTab, script, serve, tag } from './browser.js';
+import { openTab, script, serve, tag, whenReady } from './browser.js';
 
 /** Reports `[payload, attempt]`. On a page with `window.hang` it then waits for a request that gets no answer. */
 const HANDLER = `export default async (job, { attempt }) => {
@@ -21,7 +21,9 @@ export const storingSite = (route, files) =>
     ...files,
   });
 
-export const whenReady = (tab) => tab.evaluate(() => nextmq.ready().then(() => null));
+export const hang = () => {
+  window.hang = true;
+};
 
 export async function openReady(url) {
   const tab = await openTab(url);

@@ -1,7 +1,7 @@
 /** A pasted loader and a partner's copy of the frame script outlive releases. Never update these two fixtures. */
 import { readFileSync } from 'node:fs';
 import { test } from 'vitest';
-import { hitsOf, script, serve, tag, visit } from '../../support/browser.js';
+import { addFrame, hitsOf, script, serve, tag, visit } from '../../support/browser.js';
 import { containing, DEVTOOLS, element, rows, textsOf } from '../../support/panel.js';
 
 const fixture = (name) => readFileSync(`test/fixtures/${name}-1.0.txt`, 'utf8');
@@ -23,10 +23,7 @@ test('the loader and the frame script of 1.0 work with this runtime, its chunks 
 
   const ask = script(() => nextmq.result(nextmq.enqueue('job', 'framed')).then(hit));
   partner.files['/'] = `<script src="/frame.js" data-host="${site.origin}"></script>${ask}`;
-  await tab.evaluate(
-    (src) => document.body.append(Object.assign(document.createElement('iframe'), { src })),
-    partner.origin,
-  );
+  await addFrame(tab, partner.origin);
   await hitsOf(partner).toEqual(['framed, wrapped']);
   await textsOf(rows(tab)).toEqual(containing(/completed/, /completed/, /cancelled/));
 });

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { brotliCompressSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
-import { eventually, failing, hitsOf, idle, logsOf, serve, tag, visit } from '../../support/browser.js';
+import { addFrame, eventually, failing, hitsOf, idle, logsOf, serve, tag, visit } from '../../support/browser.js';
 import { codeBlocks, example, PAGES } from '../../support/examples.js';
 
 const HANDLER = 'export default (job) => hit([job.type, job.payload])';
@@ -80,10 +80,7 @@ test('each way that the partners’ page gives gets its job through', async () =
 
   const partner = await serve({ '/': frameTag.replace('https://shop.example', site.origin) + asModule(event) });
   await tab.evaluate(example('docs/security.md', 'frames:').replace('https://partner.example', partner.origin));
-  await tab.evaluate(
-    (src) => document.body.append(Object.assign(document.createElement('iframe'), { src })),
-    partner.origin,
-  );
+  await addFrame(tab, partner.origin);
   await hitsOf(site).toHaveLength(6);
 });
 

@@ -1,7 +1,15 @@
 import { expect, test } from 'vitest';
 import { context, eventually, hitsOf, idle, logsOf, openTab, script, serve, tag } from '../../support/browser.js';
 import { example } from '../../support/examples.js';
-import { expectEmptyStorage, jobsOf, openReady, pageWith, storedKeys, storingSite } from '../../support/storage.js';
+import {
+  expectEmptyStorage,
+  hang,
+  jobsOf,
+  openReady,
+  pageWith,
+  storedKeys,
+  storingSite,
+} from '../../support/storage.js';
 
 const noteRestore = () =>
   addEventListener('pageshow', (event) => {
@@ -21,9 +29,6 @@ async function goBack(tab) {
 }
 
 test('the job of a killed tab runs again in another', async () => {
-  const hang = () => {
-    window.hang = true;
-  };
   const site = await storingSite({}, { '/hanging': pageWith({}, hang) });
   const victim = await openReady(`${site.origin}/hanging`);
   await victim.evaluate(() => nextmq.enqueue('job', 'long'));
