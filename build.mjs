@@ -1,9 +1,9 @@
-/** Builds dist/. esbuild bundles each entry, and terser takes off the last few per cent, which the budgets need. */
+/** Builds dist/. esbuild bundles each entry, and SWC takes off the last few per cent, which the budgets need. */
 import { execFileSync } from 'node:child_process';
 import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
+import { minifySync } from '@swc/wasm';
 import { build, transform } from 'esbuild';
-import { minify } from 'terser';
 
 process.chdir(import.meta.dirname);
 
@@ -30,10 +30,6 @@ const BANNERS = {
   'next.js': "'use client';",
   'devtools.js': '/*! @license Lit: Copyright 2017 Google LLC, BSD-3-Clause */',
 };
-
-/** Short names in the order of English letters, which suits brotli a little better than terser's own order. */
-const LETTERS = 'etaoinsrldcuhmpfgbwyvkxjqzABCDEFGHIJKLMNOPQRSTUVWXYZ';
-const shortName = (index) => LETTERS[index % 52] + (index < 52 ? '' : shortName(Math.floor(index / 52) - 1));
 
 const keepModulesApart = {
   name: 'keep-modules-apart',
@@ -69,6 +65,8 @@ const unindentViews = {
 
 async function bundle(file, source, format, define) {
   const isModule = format === 'esm';
+  // These settings suit the files with the tightest budgets. Hoisting would put a `var` ahead of 'use client'.
+  const isTight = !(file in MODULES);
   const { outputFiles } = await build({
     entryPoints: [source],
     outfile: `dist/${file}`,
@@ -83,22 +81,22 @@ async function bundle(file, source, format, define) {
     sourcemap: 'external',
     external: ['react', 'next'],
     plugins: [keepModulesApart, cssAsText, unindentViews],
-    // Whitespace is left to terser, because esbuild would drop the comments that other bundlers read.
-    minifyIdentifiers: true,
+    // Whitespace is left to SWC, because esbuild would drop the comments that other bundlers read.
     minifySyntax: true,
+    minifyIdentifiers: !isTight,
     // Lit has `_` names of its own that must stay, and React reads `__html`.
     mangleProps: file === 'devtools.js' ? undefined : /^_[a-z]/,
     legalComments: 'none',
     banner: { js: BANNERS[file] || '' },
   });
   const [map, code] = outputFiles.map((output) => output.text);
-  return minify(code, {
+  return minifySync(code, {
     ecma: 2020,
     module: isModule,
-    mangle: file === PLAIN_RUNTIME ? { nth_identifier: { get: shortName } } : true,
-    compress: { passes: 3, directives: false, sequences: file !== PLAIN_RUNTIME },
-    format: { comments: file in MODULES && /webpackIgnore|@vite-ignore|@license/ },
-    sourceMap: { content: map, includeSources: true },
+    mangle: { disableCharFreq: isTight },
+    compress: { passes: 3, directives: false, hoist_vars: isTight, sequences: !isTight },
+    format: { comments: file in MODULES && { regex: 'webpackIgnore|@vite-ignore|@license' } },
+    sourceMap: { content: map },
   });
 }
 

@@ -59,7 +59,12 @@ export default (port: Port): void => {
     const createdAt = Date.now() - (Number.isFinite(age) && age > 0 ? Math.min(age, 1e9) : 0);
     jobs.set(id, [channel, frameId, sender]);
     sender._unfinished++;
-    port.push(known, { id, createdAt, pageUrl: location.href, origin }, isForbidden ? { refusal: 'forbidden' } : {});
+    port.push(
+      known,
+      { id, createdAt, pageUrl: location.href, origin },
+      undefined,
+      isForbidden ? { refusal: 'forbidden' } : {},
+    );
   };
 
   port.watchers.add((change) => {

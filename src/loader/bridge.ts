@@ -1,5 +1,5 @@
 import type { JobOptions } from '../types/job.js';
-import type { Call, Link, LinkedBridge, Stamp } from '../types/link.js';
+import type { Call, Link, LinkedBridge, Port, Stamp } from '../types/link.js';
 import { copy } from './copy.js';
 import { page } from './page.js';
 import { report } from './report.js';
@@ -9,8 +9,9 @@ const BUFFER_LIMIT = 100_000;
 
 /** Makes the bridge for an event name. It listens only once `instance` has claimed that name. */
 export const createBridge = (name: string): LinkedBridge => {
-  const link: Link = { page, calls: [], listener: (event) => add((event as CustomEvent).detail) };
-  const idPrefix = Math.random().toString(36).slice(2);
+  const link: Link = { calls: [], page, copy, listener: (event) => add((event as CustomEvent).detail) };
+  /** A dot and random characters. */
+  const idSuffix = Math.random().toString(36).slice(1);
   let count = 0;
 
   const send = (...call: unknown[]): never =>
@@ -32,8 +33,9 @@ export const createBridge = (name: string): LinkedBridge => {
     };
 
   const add = (detail: unknown): string | null => {
-    const stamp: Stamp = { id: idPrefix + ++count, createdAt: Date.now(), pageUrl: location.href };
-    if (link.run) return send('push', copy(detail), stamp);
+    // Not `document.URL`, which is quicker to read but shows a password that the address holds.
+    const stamp: Stamp = { id: ++count + idSuffix, createdAt: Date.now(), pageUrl: location.href };
+    if (link.run) return (link.port as Port).push(detail, stamp, count);
     loadRuntime();
     if (count === BUFFER_LIMIT + 1) report('queue-full');
     if (count > BUFFER_LIMIT) return null;
@@ -59,7 +61,7 @@ export const createBridge = (name: string): LinkedBridge => {
     },
     getRequirement: (key) => (key === 'browser:online' ? navigator.onLine : page.requirements.get(key) === true),
     getJobStatus: (id) => {
-      if (link.run) return send('getJobStatus', id);
+      if (link.run) return (link.port as Port).getJobStatus(id as string);
       const call = link.calls.find((call) => id && (call[2] as Stamp)?.id === id) as [string, object, never];
       return call
         ? {
@@ -70,11 +72,11 @@ export const createBridge = (name: string): LinkedBridge => {
           }
         : null;
     },
+    result: ask('result'),
+    ready: ask('ready'),
     subscribe: register('subscribe'),
     on: register('on'),
     use: register('use'),
-    result: ask('result'),
-    ready: ask('ready'),
     cancel: (target) => send('cancel', target),
     reset: () => {
       // Done here, because a sign-out often leaves the page before the runtime has come.

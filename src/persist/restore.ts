@@ -22,13 +22,9 @@ export const takeUp = ({ _port: port, _shelf: shelf, _records: records }: Store,
   if (!record.attempt && hasSuccessor(port, record.job)) return shelf._remove(`job:${id}`);
   if (record.running) record.cutOffs++;
   records.set(id, record);
-  port.push(
-    detail,
-    { id, createdAt, pageUrl, origin },
-    {
-      attempt: record.attempt,
-      order: record.order - ORDER_SHIFT,
-      refusal: record.cutOffs < MOST_CUT_OFFS ? undefined : 'interrupted',
-    },
-  );
+  port.push(detail, { id, createdAt, pageUrl, origin }, undefined, {
+    attempt: record.attempt,
+    order: record.order - ORDER_SHIFT,
+    refusal: record.cutOffs < MOST_CUT_OFFS ? undefined : 'interrupted',
+  });
 };

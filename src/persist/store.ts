@@ -32,6 +32,12 @@ export const endIfDuplicate = (store: Store, job: Job): unknown => {
 export const isWithdrawn = (port: Port, persist: unknown): boolean =>
   port.bridge.link.page.requirements.get(persist as string) === false;
 
+/** A state may be heard late, after its job has ended or been forgotten. */
+const hasEnded = (port: Port, job: Job): unknown => {
+  const state = port.getJobStatus(job.id);
+  return !state || state.finishedAt;
+};
+
 const createRecord = (store: Store, job: Job, requirements: string[]): JobRecord => {
   lastOrder = Math.max(job.createdAt * 1000, lastOrder + 1);
   return {
@@ -65,8 +71,7 @@ export const syncJob = (store: Store, { job, status, attempt, finishedAt }: Omit
         persist: persist as true,
       });
     }
-    // A state may be heard late, after its job has ended.
-    if (!port.unfinished.has(job.id) || (!running && endIfDuplicate(store, job)) || !mayWrite) return;
+    if (finishedAt || (!running && endIfDuplicate(store, job)) || !mayWrite || hasEnded(port, job)) return;
     if (!known || (known.running !== running && store._tenure._owns(known))) {
       const record = { ...(known || createRecord(store, job, requirements)), attempt, running };
       shelf._write(`job:${job.id}`, record);

@@ -1,8 +1,9 @@
 import type { Config } from '../types/bridge.js';
 import type { Commands, Port } from '../types/link.js';
 import { logError, queueError } from './errors.js';
+import { find } from './find.js';
 import { receive } from './intake.js';
-import type { QueueState, Task } from './model.js';
+import type { QueueState } from './model.js';
 import { routeOf } from './routes.js';
 import { configure } from './settings.js';
 import { callOut, dismiss } from './status.js';
@@ -11,8 +12,6 @@ import { stateOf } from './waiting.js';
 
 /** What the loader and the chunks may ask of a queue. */
 export const createCommands = (queue: QueueState): Commands & Pick<Port, 'end' | 'refresh' | 'rules'> => {
-  const find = (id: string): Task | undefined => queue.unfinished.get(id) || queue.history.get(id);
-
   const settingsChanged = (): void => {
     queue._resolved.clear();
     queue._hasHandlers =
@@ -31,13 +30,13 @@ export const createCommands = (queue: QueueState): Commands & Pick<Port, 'end' |
     };
 
   return {
-    push: (detail, stamp, past) => receive(queue, detail, stamp, past),
+    push: (detail, stamp, serial, past) => receive(queue, detail, stamp, serial, past),
     getJobStatus: (id) => {
-      const task = find(id);
+      const task = find(queue, id);
       return task ? stateOf(queue, task) : null;
     },
     result: (resolve, reject, id) => {
-      const task = find(id);
+      const task = find(queue, id);
       if (!task) return reject(queueError('unknown-job'));
       const settle = (): void => (task.status === 'completed' ? resolve(task.result as never) : reject(task.error));
       if (task.finishedAt) return settle();
@@ -45,7 +44,7 @@ export const createCommands = (queue: QueueState): Commands & Pick<Port, 'end' |
       task._waiters.push(settle);
     },
     end: (id, code) => {
-      const task = find(id);
+      const task = find(queue, id);
       if (task) dismiss(queue, task, code);
     },
     cancel: (target) => {

@@ -1,4 +1,5 @@
 import type { Queue } from '../types/bridge.js';
+import { find } from './find.js';
 import { admit } from './intake.js';
 import type { QueueState } from './model.js';
 import { place } from './placement.js';
@@ -17,13 +18,13 @@ export const createControls = (queue: QueueState): Queue => {
       queue._wake();
     },
     retry: (id) => {
-      const task = queue.history.get(id);
-      return task && task.status !== 'completed' && !task._refused
+      const task = find(queue, id);
+      return task?.finishedAt && task.status !== 'completed' && !task._refused
         ? admit(queue, { ...task.job, id: `${id}-${++retries}`, createdAt: Date.now() })
         : null;
     },
     promote: (id) => {
-      const task = queue.unfinished.get(id);
+      const task = find(queue, id);
       if (task) {
         task.readyAt = Date.now();
         place(queue, task);

@@ -17,9 +17,14 @@ export const isBlocked = (queue: QueueState, key: string, earlier: Task | undefi
 export const releaseKey = (queue: QueueState, task: Task): void => {
   const key = task._key;
   if (key) {
-    if (queue._activeKeys.get(key) === task) queue._activeKeys.delete(key);
+    if (!task._hasSuccessor) queue._activeKeys.delete(key);
     if (task.status === 'completed' && task.job.dedupeTtl !== 0) {
-      remember(queue._completedKeys, key, Date.now() + (task.job.dedupeTtl ?? Infinity), REMEMBERED_KEYS);
+      remember(
+        queue._completedKeys,
+        key,
+        (task.finishedAt as number) + (task.job.dedupeTtl ?? Infinity),
+        REMEMBERED_KEYS,
+      );
     }
   }
 };

@@ -1,38 +1,55 @@
-/** A binary min-heap in a plain array. Items know their place, so any of them can leave in O(log n). */
-export interface HeapItem {
+/**
+ * A skew heap: a tree in which each item precedes all below it. Any item can join or leave in amortised O(log n).
+ * Items that come in order form a chain, and then both cost O(1).
+ */
+export interface Heap<Item extends HeapItem = HeapItem> extends Parent {
+  /** The item that precedes all others. */
+  _first?: Item;
+  /** The item that joined last. It may have left since. */
+  _latest?: HeapItem;
+}
+
+interface Parent {
+  _first?: HeapItem;
+  _second?: HeapItem;
+}
+
+export interface HeapItem extends Parent {
   /** Lowest first; among equals, lowest `_order` first. */
   _rank: number;
   _order: number;
-  _heap?: HeapItem[];
-  _index?: number;
+  _heap?: Heap;
+  _parent?: Parent;
 }
 
-const precedes = (first: HeapItem, second: HeapItem): boolean =>
-  (first._rank - second._rank || first._order - second._order) < 0;
+const precedes = (item: HeapItem, other: HeapItem): boolean =>
+  (item._rank - other._rank || item._order - other._order) < 0;
 
-/** Puts the item into the hole at `index`, moving the hole up or down until the order holds. */
-const settle = (heap: HeapItem[], item: HeapItem, index: number): void => {
+/** Merges two trees into the parent's `_first`. Each item on the way swaps its children, which keeps the way short. */
+const merge = (parent: Parent, tree: HeapItem | undefined, other: HeapItem | undefined): void => {
   for (;;) {
-    let next = (index - 1) >> 1;
-    if (!index || !precedes(item, heap[next])) {
-      next = 2 * index + 1;
-      if (next + 1 < heap.length && precedes(heap[next + 1], heap[next])) next++;
-      if (next >= heap.length || !precedes(heap[next], item)) break;
-    }
-    heap[index] = heap[next];
-    heap[index]._index = index;
-    index = next;
+    if (!tree || (other && precedes(other, tree))) [tree, other] = [other, tree];
+    parent._first = tree;
+    if (tree) tree._parent = parent;
+    if (!other) return;
+    parent = tree as HeapItem;
+    tree = parent._second;
+    parent._second = parent._first;
   }
-  heap[index] = item;
-  item._index = index;
 };
 
 /** Moves the item out of the heap that it is in, if any, and into the one given, if any. */
-export const moveTo = (item: HeapItem | undefined, heap?: HeapItem[]): void => {
-  if (item && item._heap !== heap) {
-    const last = item._heap?.pop();
-    if (last && last !== item) settle(item._heap as HeapItem[], last, item._index as number);
-    item._heap = heap;
-    if (heap) settle(heap, item, heap.length);
+export const moveTo = (item: HeapItem | undefined, heap?: Heap): void => {
+  if (!item || item._heap === heap) return;
+  if (item._parent) {
+    if (item._parent._second === item) item._parent._second = item._parent._first;
+    merge(item._parent, item._first, item._second);
+    item._parent = item._first = item._second = undefined;
+  }
+  item._heap = heap;
+  if (heap) {
+    const parent = heap._latest?._heap === heap && precedes(heap._latest, item) ? heap._latest : heap;
+    merge(parent, parent._first, item);
+    heap._latest = item;
   }
 };

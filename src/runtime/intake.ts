@@ -10,7 +10,7 @@ import { announce, dismiss, fail } from './status.js';
 let order = 0;
 
 /** Queues a job, or records why not. Returns its id, or `null` for a duplicate or a full queue. */
-export const admit = (queue: QueueState, job: Job, past?: Past, problem?: string): string | null => {
+export const admit = (queue: QueueState, job: Job, serial?: number, past?: Past, problem?: string): string | null => {
   const key = scopedKey(job);
   const task: Task = {
     job,
@@ -20,10 +20,20 @@ export const admit = (queue: QueueState, job: Job, past?: Past, problem?: string
     _order: past?.order || ++order,
     readyAt: job.createdAt + (job.delay || 0),
     _failures: 0,
-    _key: key,
+    _label: serial || job.id,
     // Listed now, because adding a field to a job that has waited costs far more.
+    _key: undefined,
+    _hasSuccessor: undefined,
+    _held: undefined,
     _attempt: undefined,
     _lane: undefined,
+    _heap: undefined,
+    _parent: undefined,
+    _first: undefined,
+    _second: undefined,
+    _timer: undefined,
+    _download: undefined,
+    _deadline: undefined,
     result: undefined,
     error: undefined,
     startedAt: undefined,
@@ -50,8 +60,10 @@ export const admit = (queue: QueueState, job: Job, past?: Past, problem?: string
   // An overflow is over once the queue has really drained, not when one place has come free.
   if (queue.unfinished.size < queue._maxPending / 2) queue._overflowing = false;
 
-  queue.unfinished.set(job.id, task);
+  queue.unfinished.set(task._label, task);
+  task._key = key;
   if (key) queue._activeKeys.set(key, task);
+  if (earlier) earlier._hasSuccessor = true;
   if (replaces) dismiss(queue, earlier, 'replaced');
   if (!task.finishedAt) announce(queue, task);
   place(queue, task);
@@ -59,7 +71,17 @@ export const admit = (queue: QueueState, job: Job, past?: Past, problem?: string
   return job.id;
 };
 
-export const receive = (queue: QueueState, detail: unknown, stamp: Stamp, past?: Past): string | null => {
-  const job = { ...stamp, type: '' } as Job;
-  return admit(queue, job, past, readJob(detail, job));
+/** Makes the stamp into the job that `detail` describes, and admits it. */
+export const receive = (
+  queue: QueueState,
+  detail: unknown,
+  stamp: Stamp,
+  serial?: number,
+  past?: Past,
+): string | null => {
+  const job = stamp as Job;
+  job.type = '';
+  const problem = readJob(detail, job);
+  job.payload = queue.bridge.link.copy(job.payload);
+  return admit(queue, job, serial, past, problem);
 };

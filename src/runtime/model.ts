@@ -4,7 +4,7 @@ import type { HandlerModule, Lane, Middleware } from '../types/handler.js';
 import type { JobState } from '../types/job.js';
 import type { Listener, LiveJob, Port, RouteEntry, Rules, Source } from '../types/link.js';
 import type { AttemptContext } from './context.js';
-import type { HeapItem } from './heap.js';
+import type { Heap, HeapItem } from './heap.js';
 import type { Recent } from './maps.js';
 
 /** One run of tries to fetch a module. */
@@ -27,7 +27,7 @@ export interface ResolvedRoute extends Rules {
 export interface LaneState {
   _limits: Lane;
   /** The jobs that are ready, best first. */
-  _ready: Task[];
+  _ready: Heap<Task>;
   _running: number;
   _lastStart: number;
 }
@@ -36,9 +36,16 @@ export interface Timer extends HeapItem {
   _fire(): void;
 }
 
+/** What a job is filed under: its serial if it has one, because a map takes a number much faster than a new string. */
+export type Label = number | string;
+
 /** A job with all that the queue knows about it. Its `_rank` is its priority, negated. */
 export interface Task extends HeapItem, LiveJob {
+  _label: Label;
+  /** Its dedupe key, once it is queued. */
   _key?: string;
+  /** A later job has taken over its key. */
+  _hasSuccessor?: boolean;
   /** Malformed or forbidden, so `retry` will not add it again. */
   _refused?: boolean;
   /** Attempts that have failed on this page. */
@@ -59,8 +66,8 @@ export interface Task extends HeapItem, LiveJob {
 
 /** One instance. */
 export interface QueueState extends Port {
-  unfinished: Map<string, Task>;
-  history: Recent<string, Task>;
+  unfinished: Map<Label, Task>;
+  history: Recent<Label, Task>;
   /** The latest unfinished job of each dedupe key. */
   _activeKeys: Map<string, Task>;
   /** Until when the key of each completed job blocks. */
@@ -68,7 +75,7 @@ export interface QueueState extends Port {
   /** Jobs by the first requirement that they lack. */
   _held: Map<string, Set<Task>>;
   _lanes: Map<string, LaneState>;
-  _timers: Timer[];
+  _timers: Heap<Timer>;
   /** Work that is done one item per step, before any job starts. */
   _sweeps: Map<unknown, Iterator<unknown>>;
   routes: Map<string, RouteEntry>;

@@ -10,7 +10,7 @@ import { setTimer } from './timers.js';
 import { awaitsStorage, unmet } from './waiting.js';
 
 export const laneOf = (queue: QueueState, name: string): LaneState =>
-  getOrCreate(queue._lanes, name, () => ({ _ready: [], _running: 0, _lastStart: 0, _limits: {} }));
+  getOrCreate(queue._lanes, name, () => ({ _ready: {}, _running: 0, _lastStart: 0, _limits: {} }));
 
 const requireHandler = (module: HandlerModule): void => {
   if (typeof module.default !== 'function') throw 'no default export';
@@ -25,7 +25,7 @@ export const place = (queue: QueueState, task: Task, now = Date.now()): unknown 
   if (task.status !== 'pending' || !queue.bridge.link.run) return;
   const { job, _download: earlier, _deadline: deadline } = task;
   const route = routeOf(queue, job.type);
-  const [lacking] = unmet(queue, task, route);
+  const lacking = unmet(queue, task, route)[0];
   const isDue = task.readyAt <= now;
   let lookAgainAt = task.attempt ? Infinity : job.createdAt + (job.expiresIn ?? Infinity);
   let lane: LaneState | undefined;
@@ -33,7 +33,7 @@ export const place = (queue: QueueState, task: Task, now = Date.now()): unknown 
 
   if (lookAgainAt <= now) return dismiss(queue, task, 'expired');
   // A job that comes back for a retry may have got a successor while it ran.
-  if (task._key && queue._activeKeys.get(task._key) !== task) return dismiss(queue, task, 'replaced');
+  if (task._hasSuccessor) return dismiss(queue, task, 'replaced');
   task._held?.delete(task);
   task._download = task._deadline = undefined;
   if (!route.source && !route.handlers) warnOnce(`no handler for ${quote(job.type)} yet`);

@@ -37,7 +37,7 @@ export const connect = (bridge: LinkedBridge, name: string): void => {
     _lanes: new Map(),
     _sweeps: new Map(),
     _resolved: new Map(),
-    _timers: [],
+    _timers: {},
     _outbox: [],
     _idleWaiters: [],
     _readyWaiters: [],

@@ -1,7 +1,7 @@
 import { runAttempt } from './attempt.js';
 import { moveTo } from './heap.js';
 import { remember } from './maps.js';
-import type { QueueState } from './model.js';
+import type { QueueState, Timer } from './model.js';
 import { place } from './placement.js';
 
 const SLICE = 5;
@@ -21,24 +21,24 @@ const step = (queue: QueueState, now: number): number | undefined => {
     queue._sliceEnd = 0;
     return;
   }
-  const timer = queue._timers[0];
+  const timer = queue._timers._first;
   let next = timer ? timer._rank : Infinity;
   if (next <= now) {
     moveTo(timer);
-    timer._fire();
+    (timer as Timer)._fire();
     return;
   }
   let isBusy: unknown;
   for (const [name, lane] of queue._lanes) {
     const { concurrency = 1, interval } = lane._limits;
-    const task = !queue.paused && lane._ready[0];
+    const task = !queue.paused && lane._ready._first;
     isBusy ||= task || lane._running;
     if (task && lane._running + 1 <= concurrency) {
       if (interval && lane._lastStart + interval > now) {
         next = Math.min(next, lane._lastStart + interval);
       } else {
         const canStart = place(queue, task, now);
-        if (task !== lane._ready[0]) return;
+        if (task !== lane._ready._first) return;
         if (canStart) {
           // To the back, so that a busy lane cannot starve the others.
           if (queue._lanes.size > 1) remember(queue._lanes, name, lane, Infinity);
@@ -66,10 +66,12 @@ const drain = (queue: QueueState): number | undefined => {
 export const createWaker = (queue: QueueState): (() => void) => {
   const { port1, port2 } = new MessageChannel();
   let timeout: number;
+  let isAsked: boolean;
 
   const runSlice = (): void => {
     // A port that listens would keep a Node.js process alive, in a user's tests.
     port1.onmessage = null;
+    isAsked = false;
     queue._sliceEnd = Date.now() + SLICE;
     const next = drain(queue) as number;
     clearTimeout(timeout);
@@ -77,7 +79,8 @@ export const createWaker = (queue: QueueState): (() => void) => {
   };
 
   return () => {
-    if (!port1.onmessage) {
+    if (!isAsked) {
+      isAsked = true;
       port1.onmessage = runSlice;
       port2.postMessage(0);
     }

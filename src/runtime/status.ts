@@ -51,8 +51,8 @@ export const setStatus = (queue: QueueState, task: Task, status: JobStatus, outc
   }
   if (status !== 'pending' && status !== 'processing') {
     task.finishedAt = Date.now();
-    queue.unfinished.delete(task.job.id);
-    remember(queue.history, task.job.id, task);
+    queue.unfinished.delete(task._label);
+    remember(queue.history, task._label, task);
     releaseKey(queue, task);
     for (const waiter of task._waiters || []) waiter();
   }

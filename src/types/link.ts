@@ -20,6 +20,8 @@ export interface Page {
 /** One for each instance. */
 export interface Link {
   page: Page;
+  /** Copies a payload, so that its sender may reuse it. */
+  copy(payload: unknown): unknown;
   /** What the runtime must replay, in order. */
   calls: Call[];
   /** The listener for this instance's event. */
@@ -38,7 +40,8 @@ export type Listener = (state: JobState) => void;
 
 /** The calls that the loader buffers until the runtime is there. Those that register undo without `active`. */
 export interface Commands {
-  push(detail: unknown, stamp: Stamp, past?: Past): string | null;
+  /** Keeps `stamp`. A `serial` is the number that the id starts with, and no other job of the instance has it. */
+  push(detail: unknown, stamp: Stamp, serial?: number, past?: Past): string | null;
   getJobStatus(id: string): JobState | null;
   cancel(idOrPredicate: unknown): void;
   reset(): void;
@@ -97,9 +100,9 @@ export interface Port extends Commands {
   bridge: LinkedBridge;
   controls: Queue;
   paused: boolean;
-  /** Jobs by id, oldest first. */
-  unfinished: ReadonlyMap<string, LiveJob>;
-  history: ReadonlyMap<string, LiveJob>;
+  /** Oldest first. The keys are the runtime's own: `getJobStatus` finds a job by its id. */
+  unfinished: ReadonlyMap<unknown, LiveJob>;
+  history: ReadonlyMap<unknown, LiveJob>;
   routes: ReadonlyMap<string, RouteEntry>;
   /** By a route's `load` or `url`. */
   downloads: ReadonlyMap<unknown, { status: 'loading' | 'loaded' | 'failed' }>;

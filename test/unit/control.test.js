@@ -59,6 +59,24 @@ test('result rejects with unknown-job for an id that it does not know', async ()
   for (const id of ['other', null]) await expect(mq.result(id)).rejects.toMatchObject({ code: 'unknown-job' });
 });
 
+test('only a job’s whole id finds it', async () => {
+  const { mq } = await readyPage();
+  const id = mq.enqueue('job', 1, { requirements: 'never' });
+  const serial = Number.parseInt(id, 10);
+  for (const other of [serial, `${serial}`, `${serial}.elsewhere`, `${id}-1`, Symbol(), Object.create(null)]) {
+    mq.cancel(other);
+    expect(mq.getJobStatus(other)).toBe(null);
+  }
+  expect(mq.getJobStatus(id).status).toBe('pending');
+});
+
+test('retry leaves a job alone that has not ended', async () => {
+  const { mq } = await readyPage();
+  const queue = await mq.ready();
+  expect(queue.retry(mq.enqueue('job', 1, { requirements: 'never' }))).toBe(null);
+  expect(queue.inspect().jobs).toHaveLength(1);
+});
+
 test('cancelling a running job aborts its signal, frees the slot, and ignores its late result', async () => {
   const { mq, ran } = await readyPage();
   const late = deferred();

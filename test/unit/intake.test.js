@@ -117,6 +117,16 @@ describe.each([
     expect(copy).not.toBe(payload);
   });
 
+  test('a cycle through lists and deeper objects stays a cycle', async () => {
+    const payload = { lines: [{ count: 1 }] };
+    payload.lines[0].order = payload;
+    payload.lines.push(payload.lines);
+    const copy = await deliver(payload);
+    expect(copy.lines[0].order).toBe(copy);
+    expect(copy.lines[1]).toBe(copy.lines);
+    expect(copy.lines).not.toBe(payload.lines);
+  });
+
   test('a __proto__ key stays a key', async () => {
     const copy = await deliver(JSON.parse('{"__proto__": {"admin": true}}'));
     expect(Object.keys(copy)).toEqual(['__proto__']);
@@ -128,6 +138,15 @@ describe.each([
     for (let depth = 0; depth < 50_000; depth++) payload = { inner: payload };
     expect(Object.keys(await deliver(payload))).toEqual(['inner']);
   });
+});
+
+test('the payload of a detail that is a class instance is copied too', async () => {
+  const { mq, ran } = await readyPage();
+  const detail = Object.assign(new (class Request {})(), { type: 'job', payload: { count: 1 } });
+  mq.push(detail);
+  detail.payload.count++;
+  await settle();
+  expect(ran).toEqual([{ count: 1 }]);
 });
 
 test.each(['constructor', '__proto__', 'toString'])('%s is an ordinary type, key and requirement', async (name) => {

@@ -14,7 +14,8 @@ function actionsView(panel: Panel, live: LiveJob): TemplateResult {
   const canRetry = live.finishedAt && live.status !== 'completed' && !isMalformed;
   const canPromote = port && live.status === 'pending' && live.readyAt > now;
   // A retry that the queue skips has no id, but it is the newest job.
-  const retry = (): void => showJob(panel, port?.controls.retry(id) || [...(port?.history.keys() || [])].pop());
+  const retry = (): void =>
+    showJob(panel, port?.controls.retry(id) || [...(port?.history.values() || [])].pop()?.job.id);
   return html`${canRetry ? html`<button @click=${retry}>Retry</button>` : ''}
     ${canPromote ? html`<button @click=${() => port.controls.promote(id)}>Run now</button>` : ''}
     ${port && !live.finishedAt ? html`<button @click=${() => bridge.cancel(id)}>Cancel</button>` : ''}`;

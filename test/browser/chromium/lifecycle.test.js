@@ -122,3 +122,10 @@ test('on plain HTTP jobs run from memory after one warning, with unique ids', as
   expect(await logsOf(tab)).toEqual([expect.stringContaining('Web Locks')]);
   expect(await storedKeys(tab)).toEqual([]);
 });
+
+test('pageUrl leaves out a password that the address holds', async () => {
+  const site = await serve({ '/': tag() });
+  const tab = await openTab(site.origin.replace('//', '//user:secret@'));
+  const pageUrl = await tab.evaluate(() => nextmq.getJobStatus(nextmq.enqueue('job')).job.pageUrl);
+  expect(pageUrl).toBe(`${site.origin}/`);
+});
