@@ -6,6 +6,9 @@ const forEach = (names, workload, settings) =>
 
 const ours = (condition, count = 50_000) => ({ workload: 'throughput', name: 'NextMQ', count, condition });
 
+/** The cases whose ratios lie closer to their targets than one sample's noise. They are sampled more often. */
+export const CLOSE_CASES = ['throughput NextMQ', 'throughput p-queue', 'gated', 'delayed', 'keys', 'routes'];
+
 export const CASES = {
   // nextmq 0.1.0 would need minutes for 50,000.
   ...forEach(CONTENDERS, 'throughput', (name) => ({ count: name === 'nextmq 0.1.0' ? 300 : 50_000 })),

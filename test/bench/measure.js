@@ -49,10 +49,9 @@ async function sample(browser, origin, { workload, path = '/', ...settings }) {
   return figures;
 }
 
-/** Runs every case once per round, in an order that rotates, and gives each figure's median by case. */
-export async function measure(cases, rounds) {
+/** Runs the named cases in each round, in an order that rotates, and gives each figure's median by case. */
+export async function measure(cases, names, rounds) {
   const [browser, site] = await Promise.all([launch(), startBenchSite()]);
-  const names = Object.keys(cases);
   const samples = Object.fromEntries(names.map((name) => [name, []]));
   for (let round = 0; round < rounds; round++) {
     console.error(`Round ${round + 1} of ${rounds}`);
