@@ -11,7 +11,7 @@ const bridge = window.nextmq.instance(attributes.eventName || 'nextmq');
 // The runtime parses the map, so that a fault in it gets a full message.
 bridge.configure({
   handlers: attributes.handlers,
-  runtime: attributes.runtime || (script?.src && new URL('runtime.js', script.src)),
+  runtime: attributes.runtime || (script?.src && new URL('runtime.js', script.src).href),
 } as Config);
 
 if (attributes.load === 'eager') bridge.ready();

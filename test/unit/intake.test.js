@@ -127,6 +127,13 @@ describe.each([
     expect(copy.lines).not.toBe(payload.lines);
   });
 
+  test('an object that appears twice is copied once', async () => {
+    const address = { city: 'Oslo' };
+    const copy = await deliver({ billing: address, lines: [{ shipping: address }] });
+    expect(copy.lines[0].shipping).toBe(copy.billing);
+    expect(copy.billing).not.toBe(address);
+  });
+
   test('a __proto__ key stays a key', async () => {
     const copy = await deliver(JSON.parse('{"__proto__": {"admin": true}}'));
     expect(Object.keys(copy)).toEqual(['__proto__']);
