@@ -95,7 +95,7 @@ async function bundle(file, source, format, define) {
     module: isModule,
     mangle: { disableCharFreq: isTight },
     compress: { passes: 3, directives: false, hoist_vars: isTight, sequences: !isTight },
-    format: { comments: file in MODULES && { regex: 'webpackIgnore|@vite-ignore|@license' } },
+    format: { comments: !isTight && { regex: 'webpackIgnore|@vite-ignore|@license' } },
     sourceMap: { content: map },
   });
 }

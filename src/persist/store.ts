@@ -71,8 +71,9 @@ export const syncJob = (store: Store, { job, status, attempt, finishedAt }: Omit
         persist: persist as true,
       });
     }
-    if (finishedAt || (!running && endIfDuplicate(store, job)) || !mayWrite || hasEnded(port, job)) return;
-    if (!known || (known.running !== running && store._tenure._owns(known))) {
+    if (finishedAt || (!running && endIfDuplicate(store, job)) || !mayWrite) return;
+    const isStale = !known || (known.running !== running && store._tenure._owns(known));
+    if (isStale && !hasEnded(port, job)) {
       const record = { ...(known || createRecord(store, job, requirements)), attempt, running };
       shelf._write(`job:${job.id}`, record);
       records.set(job.id, record);

@@ -66,6 +66,7 @@ const drain = (queue: QueueState): number | undefined => {
 export const createWaker = (queue: QueueState): (() => void) => {
   const { port1, port2 } = new MessageChannel();
   let timeout: number;
+  /** `port1.onmessage` says the same, but is slow to read on every change of status. */
   let isAsked: boolean;
 
   const runSlice = (): void => {
