@@ -1,5 +1,5 @@
 /** Puts times, names and errors into words. */
-import type { Phase, Source } from '../../src/types/port.js';
+import type { ModuleSource, Phase } from '../../src/types/port.js';
 import { clip, errorField, summarize } from './values.js';
 
 const UNITS: [ms: number, name: string][] = [
@@ -27,11 +27,11 @@ export const typeName = (type: string): string => clip(type) || '(no type)';
 /** Shortens the page's own URLs to their paths. */
 export const withoutOrigin = (text: string): string => text.replaceAll(`${location.origin}/`, '/');
 
-export const sourceName = (source: Source): string =>
+export const sourceName = (source: ModuleSource): string =>
   typeof source === 'string' ? clip(withoutOrigin(source)) : 'load()';
 
 /** What runs a route's jobs. Empty if it names nothing. */
-export function handlerName(source: Source | undefined, post: string | undefined): string {
+export function handlerName(source: ModuleSource | undefined, post: string | undefined): string {
   if (source) return sourceName(source);
   return post ? `POST ${sourceName(post)}` : '';
 }

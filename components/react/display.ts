@@ -47,7 +47,9 @@ export function createDisplay(): Display {
     isVisible: false,
     collect(bridge) {
       const { link } = bridge as LinkedBridge;
-      const onReset: Watcher = (change) => change === 'reset' && display.dismiss();
+      const onReset: Watcher = (...[kind]) => {
+        if (kind === 'reset') display.dismiss();
+      };
       const ready = bridge.ready();
       const unsubscribe = bridge.subscribe(({ job, status, result }) => {
         if (status !== 'pending' && display.isVisible && !owners.get(job)?.stop) owners.set(job, display);

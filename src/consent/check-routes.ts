@@ -1,5 +1,5 @@
 import { quote } from '../support/messages.js';
-import { isTypo } from '../support/near-miss.js';
+import { isTypo } from '../support/spelling.js';
 import type { Port } from '../types/port.js';
 
 export const requiredBy = (port: Port): string[] =>

@@ -28,7 +28,9 @@ const consent: Chunk = (port) => {
     checkRoutes(port);
   }
 
-  port.watchers.add((change) => change === 'settings' && settingsChanged());
+  port.watchers.add((...[kind]) => {
+    if (kind === 'settings') settingsChanged();
+  });
   settingsChanged();
 };
 

@@ -1,6 +1,6 @@
 import { isRecord, isText, toRecord } from '../support/fields.js';
 import { quote, show } from '../support/messages.js';
-import { isTypo } from '../support/near-miss.js';
+import { isTypo } from '../support/spelling.js';
 import { cookiebot } from './cookiebot.js';
 import { cookieconsent } from './cookieconsent.js';
 import { google } from './google.js';

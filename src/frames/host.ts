@@ -79,8 +79,8 @@ const host: Chunk = (port) => {
   }
 
   port.subscribe([answer], true);
-  port.watchers.add((change) => {
-    if (change === 'settings') allowed = readAllowList(port);
+  port.watchers.add((...[kind]) => {
+    if (kind === 'settings') allowed = readAllowList(port);
   });
   addEventListener('message', ({ data, origin, ports: [channel] }: MessageEvent<Partial<Hello> | null>) => {
     if (data?.nextmq !== 1 || data.eventName !== port.name || !channel || !allowed.has(origin)) return;

@@ -1,5 +1,5 @@
 /** Keeps the jobs of `persist` routes in storage until they end, and takes up those that other pages left. */
-import { onStandstill } from '../support/clock.js';
+import { onFreeze } from '../support/clock.js';
 import type { Chunk, Port } from '../types/port.js';
 import { Claims } from './claims.js';
 import { isRefused } from './describe-job.js';
@@ -30,7 +30,7 @@ function attach(port: Port): Promise<void> | undefined {
   port.mayStart = (job) => keeper.mayStart(job);
   port.subscribe([keeper.sync], true);
 
-  port.watchers.add((change, key) => {
+  port.watchers.add((...[change, key]) => {
     const isPersistRule = change === 'requirement' && [...port.routes.values()].some(({ persist }) => persist === key);
     if (change === 'retry' && key) keeper.forget(key);
     if (change === 'reset') keeper.latest.clear();
@@ -51,7 +51,7 @@ function attach(port: Port): Promise<void> | undefined {
     else if (key.startsWith('nextmq[')) shelf.measure(key);
   });
 
-  onStandstill(
+  onFreeze(
     (event) => {
       keeper.departure.note(event);
       port.flush();

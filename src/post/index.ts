@@ -1,5 +1,5 @@
 /** Stands in for the handler of `post` routes: sends their jobs in batches, and at once when the page goes. */
-import { onStandstill } from '../support/clock.js';
+import { onFreeze } from '../support/clock.js';
 import { getOrCreate } from '../support/maps.js';
 import type { Listener } from '../types/link.js';
 import type { Chunk } from '../types/port.js';
@@ -45,7 +45,7 @@ const post: Chunk = (port) => {
       }),
   };
 
-  onStandstill(
+  onFreeze(
     () => setHasLeft(true),
     () => setHasLeft(false),
   );

@@ -2,10 +2,10 @@
 import { queueError } from '../support/messages.js';
 import { toJson } from '../support/to-json.js';
 import type { QueueError } from '../types/job.js';
-import type { Parcel } from '../types/port.js';
+import type { PostAttempt } from '../types/port.js';
 
 export interface Letter {
-  parcel: Parcel;
+  parcel: PostAttempt;
   /** The job's JSON, and its length in UTF-8 with a comma. */
   text: string;
   bytes: number;
@@ -29,7 +29,7 @@ const countBytes = (text: string): number =>
   typeof TextEncoder === 'function' ? new TextEncoder().encode(text).length : new Blob([text]).size;
 
 /** Throws an error that is final if the job cannot be written as JSON. */
-export function write({ job }: Parcel): Pick<Letter, 'text' | 'bytes'> {
+export function write({ job }: PostAttempt): Pick<Letter, 'text' | 'bytes'> {
   const { id, type, payload, createdAt, pageUrl, origin } = job;
   try {
     const text = toJson({ id, type, payload, createdAt, pageUrl, origin }, refuseLoss);

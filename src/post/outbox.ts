@@ -1,6 +1,6 @@
 import { backoff } from '../support/clock.js';
 import { queueError } from '../support/messages.js';
-import type { Line, Phase, Port, Rules } from '../types/port.js';
+import type { Phase, Port, Rules, UrlQueue } from '../types/port.js';
 import { type Letter, postError, sizeOf, takeBatch } from './letter.js';
 import { type Answer, KEEPALIVE_QUOTA, keepaliveRoom, request } from './request.js';
 import { mayLeaveUnheard } from './unheard-exit.js';
@@ -41,7 +41,7 @@ export class Outbox {
   }
 
   /** Sends a batch if one is due, and otherwise returns when it will be. */
-  visit(line: Line, now: number): number {
+  visit(line: UrlQueue, now: number): number {
     if (line.running || this.#requests) return Infinity;
     const size = batchSize(line.rules);
     const waitsForMore = line.waiting < size && !document.hidden && !mayLeaveUnheard();
@@ -54,7 +54,7 @@ export class Outbox {
   }
 
   /** This may be the last chance, so only the server's own word holds it back. */
-  rush(line: Line, now: number): number {
+  rush(line: UrlQueue, now: number): number {
     if (this.#heldUntil > now) return this.#heldUntil;
     const size = batchSize(line.rules);
     for (let left = Math.min(line.waiting, RUSH_JOBS); left > 0; left -= size) {

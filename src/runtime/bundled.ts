@@ -1,6 +1,6 @@
 /** The runtime for a bundler, which makes each of these imports a chunk of the app. */
 import type { Page } from '../types/link.js';
-import type { ChunkName, Source } from '../types/port.js';
+import type { ChunkName, ModuleSource } from '../types/port.js';
 import { start } from './start.js';
 
 const CHUNKS: Record<ChunkName, () => Promise<unknown>> = {
@@ -10,4 +10,4 @@ const CHUNKS: Record<ChunkName, () => Promise<unknown>> = {
   'frame-host': () => import('../frames/host.js'),
 };
 
-export default (page: Page): void => start(page, (chunk) => CHUNKS[chunk] as Source);
+export default (page: Page): void => start(page, (chunk) => CHUNKS[chunk] as ModuleSource);

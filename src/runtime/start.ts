@@ -1,4 +1,4 @@
-import { measureStillTime } from '../support/clock.js';
+import { measureFrozenTime } from '../support/clock.js';
 import { ONLINE } from '../support/keys.js';
 import type { Page } from '../types/link.js';
 import { connect } from './index.js';
@@ -13,7 +13,7 @@ export function start(page: Page, locate: LocateChunk): void {
     if (key !== undefined) for (const requirementChanged of queues) requirementChanged(key);
   };
   page.update = update;
-  measureStillTime();
+  measureFrozenTime();
   addEventListener('online', () => update(ONLINE));
   addEventListener('offline', () => update(ONLINE));
   update();

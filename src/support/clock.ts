@@ -6,8 +6,8 @@ const LONGEST_TIMEOUT = 1e9;
 let latest = 0;
 /** What the clock is ahead of `performance.now()`. */
 let lead = 0;
-let stillSince: number | undefined;
-let stillBefore = 0;
+let frozenSince: number | undefined;
+let frozenBefore = 0;
 
 /** Looking up `performance` takes three times as long as reading it. Fake timers swap it along with `setTimeout`. */
 let source: Performance;
@@ -35,39 +35,39 @@ export function callAt(time: number, callback: () => void): () => void {
 }
 
 /** The milliseconds for which the page has stood still so far, frozen or in the back/forward cache. */
-export const stillTime = (): number => stillBefore + (stillSince === undefined ? 0 : now() - stillSince);
+export const frozenTime = (): number => frozenBefore + (frozenSince === undefined ? 0 : now() - frozenSince);
 
 /** The clock without that time. Timeouts go by it. */
-export const awakeTime = (): number => now() - stillTime();
+export const awakeTime = (): number => now() - frozenTime();
 
 /** Calls back after this much awake time. Returns the undo. */
 export function callWhenAwakeFor(milliseconds: number, callback: () => void): () => void {
   const deadline = awakeTime() + milliseconds;
   let undo: () => void;
   const wait = (): void => {
-    const still = stillTime();
-    undo = callAt(deadline + still, () => (stillTime() > still ? wait() : callback()));
+    const still = frozenTime();
+    undo = callAt(deadline + still, () => (frozenTime() > still ? wait() : callback()));
   };
   wait();
   return () => undo();
 }
 
 /** Calls `stop` when the page is left or frozen, and `goOn` when it is back. Each may be called twice in a row. */
-export function onStandstill(stop: (event: Event) => void, goOn: () => void): void {
+export function onFreeze(stop: (event: Event) => void, goOn: () => void): void {
   addEventListener('pagehide', stop);
   document.addEventListener('freeze', stop);
   addEventListener('pageshow', goOn);
   document.addEventListener('resume', goOn);
 }
 
-export function measureStillTime(): void {
-  onStandstill(
+export function measureFrozenTime(): void {
+  onFreeze(
     () => {
-      stillSince ??= now();
+      frozenSince ??= now();
     },
     () => {
-      stillBefore = stillTime();
-      stillSince = undefined;
+      frozenBefore = frozenTime();
+      frozenSince = undefined;
     },
   );
 }

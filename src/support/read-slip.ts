@@ -2,7 +2,8 @@ import type { Report } from '../types/port.js';
 import { type Leftover, listFields, toNames } from './fields.js';
 import { UNREADABLE } from './keys.js';
 import { quote } from './messages.js';
-import { meansRequirements, mentionsRule, resembles } from './near-miss.js';
+import { meansRequirements, mentionsRule } from './near-miss.js';
+import { resembles } from './spelling.js';
 
 /**
  * Reports a field that a job or a route should not have, or whose value is wrong. Returns the requirements that it

@@ -14,7 +14,7 @@ declare global {
   }
 }
 
-export type { LiveJob, Port, RouteEntry, Source, Watcher } from './port.js';
+export type { LiveJob, ModuleSource, Port, RouteEntry, Watcher } from './port.js';
 
 /** What the queue, and never the sender, says about a job. */
 export type Stamp = Pick<Job, 'id' | 'createdAt' | 'pageUrl' | 'origin'>;

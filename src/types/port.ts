@@ -5,12 +5,20 @@ import type { CancelCode, Job, JobState, WaitReason } from './job.js';
 import type { Commands, LinkedBridge } from './link.js';
 
 /** A route's `url` or `load`. */
-export type Source = string | (() => Promise<HandlerModule>);
+export type ModuleSource = string | (() => Promise<HandlerModule>);
 
 /** An entry of the handler map, read and checked. */
 export interface RouteEntry extends Omit<Route, 'requirements'> {
   requirements?: string[];
 }
+
+/** What a type is handled by. */
+export type Target =
+  | { kind: 'module'; source: ModuleSource }
+  /** The `on()` handlers of one pattern, or the processor. */
+  | { kind: 'functions'; handlers: Handler[] }
+  | { kind: 'post'; url: string }
+  | { kind: 'none' };
 
 /** The rules of all routes that match a type. */
 export interface Rules {
@@ -25,8 +33,10 @@ export interface Rules {
   preload: boolean;
   batch: Batch;
   params: Record<string, string>;
-  /** At most one of these three is set. With none, the type has no handler. */
-  source: Source | undefined;
+  /** A 1.1 runtime lacks it. */
+  target: Target;
+  /** `target` as chunks and DevTools have always read it: at most one of these three is set. */
+  source: ModuleSource | undefined;
   handlers: Handler[] | undefined;
   post: string | undefined;
 }
@@ -67,7 +77,7 @@ export interface LiveJob extends Omit<JobState, 'waitingFor'> {
   trace?: Phase[];
 }
 
-/** A warning, or a slip in the settings. */
+/** A warning, or an error in the settings. */
 export interface Problem {
   level: 'warn' | 'error';
   message: string;
@@ -87,11 +97,20 @@ export type Download =
   | { status: 'loaded'; module: HandlerModule; at: number }
   | { status: 'failed'; error: Error };
 
-/** `key` is the name of a `requirement`, or the id of the job that a `retry` adds again. */
-export type Watcher = (change: 'reset' | 'settings' | 'handlers' | 'requirement' | 'retry', key?: string) => void;
+/** What a watcher hears of. The first item is the tag. A watcher must ignore a tag that it does not know. */
+export type Change =
+  | [kind: 'reset', key?: undefined]
+  | [kind: 'settings', key?: undefined]
+  /** `on()` has added a handler, or its undo has removed one. */
+  | [kind: 'handlers', key?: undefined]
+  | [kind: 'requirement', name: string]
+  /** `retry()` has added the job with this id again, under a new one. */
+  | [kind: 'retry', id: string];
+
+export type Watcher = (...change: Change) => void;
 
 /** The attempt of a `post` job, once it has passed the middleware. */
-export interface Parcel {
+export interface PostAttempt {
   readonly job: Job;
   readonly order: number;
   readonly rules: Rules;
@@ -105,7 +124,7 @@ export interface Parcel {
 }
 
 /** The `post` jobs of one URL that wait for nothing but their batch. */
-export interface Line {
+export interface UrlQueue {
   url: string;
   /** The rules of the first. */
   rules: Rules;
@@ -118,11 +137,11 @@ export interface Line {
 }
 
 /** The post chunk's side. */
-export interface Carrier {
+export interface Transport {
   /** Starts a batch if one is due. Returns the time at which it wants to be asked again. */
-  visit(line: Line, now: number): number;
+  visit(line: UrlQueue, now: number): number;
   /** Stands in for the handler. */
-  send(parcel: Parcel): Promise<unknown>;
+  send(parcel: PostAttempt): Promise<unknown>;
 }
 
 /** The consent chunk's side. There is one for the whole page. */
@@ -175,14 +194,14 @@ export interface Port extends Commands {
   refresh(): void;
   /** Works through these steps: at once for the length of a slice, and the rest later, before any job starts. */
   sweep(key: unknown, steps: Iterator<unknown>): void;
-  /** For a page that is leaving: does all work that was put off, and visits the carrier, without yielding. */
+  /** For a page that is leaving: does all work that was put off, and visits the transport, without yielding. */
   flush(): void;
   /** Set by the storage chunk: `false` holds a job of a `persist` route until the next `refresh`. */
   mayStart?(job: Job): boolean;
   /** Set by the storage chunk: the jobs that have a record. */
   stored?: { has(id: string): boolean };
   /** Set by the post chunk. */
-  carrier?: Carrier;
+  carrier?: Transport;
 }
 
 export type ChunkName = 'storage' | 'post' | 'consent' | 'frame-host';

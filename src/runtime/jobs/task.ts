@@ -3,7 +3,7 @@ import type { Stores } from '../../support/context.js';
 import { HeapItem } from '../../support/heap.js';
 import { wallClock } from '../../support/wall-clock.js';
 import type { CancelCode, Job, JobStatus } from '../../types/job.js';
-import type { LiveJob, Phase, Source } from '../../types/port.js';
+import type { LiveJob, ModuleSource, Phase } from '../../types/port.js';
 
 const MOST_PHASES = 100;
 
@@ -64,7 +64,7 @@ export class Task extends HeapItem implements LiveJob {
   /** The next moment to look at it again, or its attempt's timeout. */
   timer: HeapItem | undefined = undefined;
   /** The module whose download is all that it waits for. */
-  awaited: Source | undefined = undefined;
+  awaited: ModuleSource | undefined = undefined;
   /** When it fails for want of a handler, in the page's awake time. */
   deadline: number | undefined = undefined;
 

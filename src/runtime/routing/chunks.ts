@@ -1,12 +1,12 @@
 import { backoff, callAt, now } from '../../support/clock.js';
 import type { Page } from '../../types/link.js';
-import type { Chunk, ChunkName, Port, Source } from '../../types/port.js';
+import type { Chunk, ChunkName, ModuleSource, Port } from '../../types/port.js';
 import { Downloads } from './downloads.js';
 
 /** `overdue` is on its way, but jobs no longer hold their place in line for it. `failing` is tried again and again. */
 export type ChunkState = 'coming' | 'overdue' | 'failing' | 'attached';
 
-export type LocateChunk = (name: ChunkName) => Source;
+export type LocateChunk = (name: ChunkName) => ModuleSource;
 
 interface Needs {
   page: Page;

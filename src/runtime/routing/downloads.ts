@@ -4,7 +4,7 @@ import { importUrl } from '../../support/import-url.js';
 import { queueError } from '../../support/messages.js';
 import { wallClock } from '../../support/wall-clock.js';
 import type { HandlerModule } from '../../types/handler.js';
-import type { Download, Source } from '../../types/port.js';
+import type { Download, ModuleSource } from '../../types/port.js';
 
 const TRIES = 3;
 const REST = 800;
@@ -17,21 +17,21 @@ export const isIdle = (download: Download | undefined): boolean =>
 
 /** Fetches modules. Each try must be asked for, so that none is made for a job that has lost its consent. */
 export class Downloads {
-  readonly states = new Map<Source, Download>();
+  readonly states = new Map<ModuleSource, Download>();
   /** Imports of each URL so far. */
   readonly #imports = new Map<string, number>();
-  readonly #onChange: (source: Source) => void;
+  readonly #onChange: (source: ModuleSource) => void;
 
-  constructor(onChange: (source: Source) => void) {
+  constructor(onChange: (source: ModuleSource) => void) {
     this.#onChange = onChange;
   }
 
-  request(source: Source): void {
+  request(source: ModuleSource): void {
     const known = this.states.get(source);
     if (isIdle(known)) this.#load(source, known?.status === 'resting' ? known.triesLeft : TRIES);
   }
 
-  async #load(source: Source, triesLeft: number): Promise<void> {
+  async #load(source: ModuleSource, triesLeft: number): Promise<void> {
     let mine = this.states.get(source);
     /** Does nothing once a later try has taken over. */
     const set = (state: Download): void => {
@@ -66,14 +66,14 @@ export class Downloads {
     undoGiveUp();
   }
 
-  #fetchModule(source: Source): Promise<HandlerModule | undefined> {
+  #fetchModule(source: ModuleSource): Promise<HandlerModule | undefined> {
     if (typeof source === 'function') return within(undefined, source);
     const earlierTries = this.#imports.get(source) ?? 0;
     this.#imports.set(source, earlierTries + 1);
     return importUrl(source, earlierTries);
   }
 
-  #set(source: Source, state: Download): void {
+  #set(source: ModuleSource, state: Download): void {
     this.states.set(source, state);
     this.#onChange(source);
   }

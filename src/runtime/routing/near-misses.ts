@@ -15,13 +15,13 @@ function isNearMiss(pattern: string, table: Table, type: string, hits: Hit[]): b
   const guess = nearlyMatches(pattern, type, true) ?? mayLackWildcard;
   if (!guess || (!nearlyMatches(pattern, type, false) && guardsAHandler(pattern, table))) return false;
   // The type has a rule of its own.
-  return !hits.some(({ target, specificity }) => 'requirements' in target && specificity >= guess.specificity);
+  return !hits.some(({ entry, specificity }) => 'requirements' in entry && specificity >= guess.specificity);
 }
 
 export function findNearMisses(table: Table, type: string, hits: Hit[], report: Report): RouteEntry[] {
   const found: RouteEntry[] = [];
   for (const [pattern, route] of table.routes) {
-    if (!route.requirements?.length || hits.some(({ target }) => target === route)) continue;
+    if (!route.requirements?.length || hits.some(({ entry }) => entry === route)) continue;
     if (isOdd(pattern)) {
       if (mayCover(pattern, type)) found.push(route);
     } else if (!hasHandler(route) && route.requirements.some((name) => name.startsWith(UNREADABLE))) {

@@ -1,6 +1,7 @@
 /** A pattern that carries a rule is read generously: if it matched nothing, its jobs would run without the rule. */
-import { isTypo } from '../../support/near-miss.js';
+
 import { type Match, match } from '../../support/patterns.js';
+import { isTypo } from '../../support/spelling.js';
 
 const SPACE_AT_EDGE = /^\s|\s$|\s\.|\.\s|\p{Cf}/u;
 const EMPTY_SEGMENT = /^$|^\.|\.$|\.\./;

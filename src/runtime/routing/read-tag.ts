@@ -1,5 +1,6 @@
 import type { Input } from '../../support/fields.js';
-import { mentionsRule, resembles, resemblesRequirements } from '../../support/near-miss.js';
+import { mentionsRule, resemblesRequirements } from '../../support/near-miss.js';
+import { resembles } from '../../support/spelling.js';
 import type { Bridge, Config } from '../../types/bridge.js';
 import type { Report } from '../../types/port.js';
 

@@ -1,50 +1,60 @@
 import { bareObject } from '../../support/fields.js';
 import { quote } from '../../support/messages.js';
-import type { Report, Rules } from '../../types/port.js';
+import type { Report, RouteEntry, Rules, Target } from '../../types/port.js';
 import { findNearMisses } from './near-misses.js';
-import { findHits, type Table } from './table.js';
+import { findHits, type Hit, type Table } from './table.js';
 
 const POST_RETRIES = 10;
 
+function targetOfRoute({ load, url, post }: RouteEntry): Target | undefined {
+  const source = load ?? url;
+  if (source) return { kind: 'module', source };
+  return post ? { kind: 'post', url: post } : undefined;
+}
+
+function targetOfHit({ pattern, entry }: Hit, table: Table, report: Report): Target | undefined {
+  if (typeof entry !== 'function') return targetOfRoute(entry);
+  if (table.routes.get(pattern)?.post) {
+    report(`route ${quote(pattern)}: has a handler, so post is ignored`, 'To listen only, use subscribe');
+  }
+  const handlers = [...table.handlers].flatMap(([other, handler]) => (other === pattern ? handler : []));
+  return { kind: 'functions', handlers };
+}
+
 /** Works out what the routes say about one type. */
 export function resolveRules(table: Table, type: string, report: Report): Rules {
-  const rules: Rules = {
-    requirements: [],
-    ifRefused: 'wait',
-    timeout: 30_000,
-    retries: 0,
-    retryDelay: 1000,
-    lane: 'default',
-    persist: false,
-    preload: false,
-    batch: bareObject(),
-    params: {},
-    source: undefined,
-    handlers: table.processor && [table.processor],
-    post: undefined,
-  };
   const hits = findHits(table, type);
-  let retries: number | undefined;
-  for (const { pattern, target, params } of hits) {
-    if (typeof target === 'function') {
-      if (table.routes.get(pattern)?.post) {
-        report(`route ${quote(pattern)}: has a handler, so post is ignored`, 'To listen only, use subscribe');
-      }
-      const handlers = [...table.handlers].flatMap(([other, handler]) => (other === pattern ? handler : []));
-      Object.assign(rules, { params, handlers, source: undefined, post: undefined });
-      continue;
-    }
-    const { url, load, post, requirements = [], ...settings } = target;
-    const source = load ?? url;
-    Object.assign(rules, settings);
-    rules.requirements.push(...requirements);
-    retries = target.retries ?? retries;
-    if (source || post) Object.assign(rules, { params, source, handlers: undefined, post: source ? undefined : post });
+  const requirements: string[] = [];
+  const settings: RouteEntry = bareObject();
+  let target: Target = table.processor ? { kind: 'functions', handlers: [table.processor] } : { kind: 'none' };
+  let params: Rules['params'] = {};
+
+  for (const hit of hits) {
+    const found = targetOfHit(hit, table, report);
+    if (found) [target, params] = [found, hit.params];
+    if (typeof hit.entry === 'function') continue;
+    Object.assign(settings, hit.entry);
+    requirements.push(...(hit.entry.requirements ?? []));
   }
-  rules.retries = retries ?? (rules.post ? POST_RETRIES : 0);
-  for (const { requirements = [], ifRefused } of findNearMisses(table, type, hits, report)) {
-    rules.requirements.push(...requirements);
-    if (ifRefused === 'cancel') rules.ifRefused = ifRefused;
+  for (const route of findNearMisses(table, type, hits, report)) {
+    requirements.push(...(route.requirements ?? []));
+    if (route.ifRefused === 'cancel') settings.ifRefused = 'cancel';
   }
-  return rules;
+
+  return {
+    requirements,
+    ifRefused: settings.ifRefused ?? 'wait',
+    timeout: settings.timeout ?? 30_000,
+    retries: settings.retries ?? (target.kind === 'post' ? POST_RETRIES : 0),
+    retryDelay: settings.retryDelay ?? 1000,
+    lane: settings.lane ?? 'default',
+    persist: settings.persist ?? false,
+    preload: settings.preload ?? false,
+    batch: settings.batch ?? bareObject(),
+    params,
+    target,
+    source: target.kind === 'module' ? target.source : undefined,
+    handlers: target.kind === 'functions' ? target.handlers : undefined,
+    post: target.kind === 'post' ? target.url : undefined,
+  };
 }

@@ -1,7 +1,8 @@
 import * as field from '../../support/fields.js';
 import { parseHandJson } from '../../support/hand-json.js';
 import { quote, show } from '../../support/messages.js';
-import { meansRequirements, mentionsRule, resembles } from '../../support/near-miss.js';
+import { meansRequirements, mentionsRule } from '../../support/near-miss.js';
+import { resembles } from '../../support/spelling.js';
 import type { Bridge } from '../../types/bridge.js';
 import type { Handler, Lane } from '../../types/handler.js';
 import type { Problems } from '../jobs/problems.js';

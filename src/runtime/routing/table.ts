@@ -10,17 +10,17 @@ export interface Table {
   readonly processor: Handler | undefined;
 }
 
-export type Hit = Match & { pattern: string; target: RouteEntry | Handler };
+export type Hit = Match & { pattern: string; entry: RouteEntry | Handler };
 
 export const hasHandler = (route: RouteEntry): boolean => !!(route.load || route.url || route.post);
 
 /** Least specific first, so that each overrides those before it. The sort is stable, so `on()` follows the map. */
 export function findHits({ routes, handlers }: Table, type: string): Hit[] {
   const hits: Hit[] = [];
-  for (const [pattern, target] of [...routes, ...handlers]) {
-    const isSlip = typeof target !== 'function' && target.requirements?.length && isOdd(pattern);
+  for (const [pattern, entry] of [...routes, ...handlers]) {
+    const isSlip = typeof entry !== 'function' && entry.requirements?.length && isOdd(pattern);
     const found = match(pattern, type) ?? (isSlip ? match(tidy(pattern), type) : undefined);
-    if (found) hits.push({ ...found, pattern, target });
+    if (found) hits.push({ ...found, pattern, entry });
   }
   return hits.sort((first, second) => first.specificity - second.specificity);
 }

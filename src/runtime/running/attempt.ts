@@ -1,9 +1,9 @@
-import { awakeTime, now, stillTime } from '../../support/clock.js';
+import { awakeTime, frozenTime, now } from '../../support/clock.js';
 import { attachContext } from '../../support/context.js';
 import { queueError } from '../../support/messages.js';
 import { wallClock } from '../../support/wall-clock.js';
 import type { Handler, HandlerModule, Middleware } from '../../types/handler.js';
-import type { Download, Parcel, Rules, Source } from '../../types/port.js';
+import type { Download, ModuleSource, PostAttempt, Rules } from '../../types/port.js';
 import type { Ledger } from '../jobs/ledger.js';
 import type { Running, Task } from '../jobs/task.js';
 import type { Timers } from '../scheduling/timers.js';
@@ -14,8 +14,8 @@ import { retryDelay } from './retry.js';
 export interface AttemptNeeds {
   ledger: Ledger;
   middleware: ReadonlySet<[Middleware]>;
-  downloads: ReadonlyMap<Source, Download>;
-  send(parcel: Parcel): unknown;
+  downloads: ReadonlyMap<ModuleSource, Download>;
+  send(parcel: PostAttempt): unknown;
   /** Whether the job has its requirements met at this very moment. */
   isAllowed(task: Task): boolean;
   networkChanges(): number;
@@ -121,9 +121,9 @@ export class Attempt implements Running, Chain {
 
   /** The deadline is in awake time, so it moves back by as long as the page stands still. */
   #watch(deadline: number): void {
-    const still = stillTime();
+    const still = frozenTime();
     this.#needs.timers.set(this.#task, deadline + still, () => {
-      if (stillTime() > still) this.#watch(deadline);
+      if (frozenTime() > still) this.#watch(deadline);
       else this.#timeOut();
     });
   }

@@ -1,9 +1,9 @@
-import { awakeTime, now as readClock, stillTime } from '../../support/clock.js';
+import { awakeTime, frozenTime, now as readClock } from '../../support/clock.js';
 import { ONLINE } from '../../support/keys.js';
 import { getOrCreate } from '../../support/maps.js';
 import { queueError } from '../../support/messages.js';
 import type { Link } from '../../types/link.js';
-import type { Rules, Source } from '../../types/port.js';
+import type { ModuleSource, Rules } from '../../types/port.js';
 import type { Ledger } from '../jobs/ledger.js';
 import type { Task } from '../jobs/task.js';
 import { type Downloads, isIdle } from '../routing/downloads.js';
@@ -99,7 +99,7 @@ export class Placement {
   }
 
   /** While a download is quick, its jobs stand in their lanes, and need no look until their turn. */
-  downloadChanged(source: Source): void {
+  downloadChanged(source: ModuleSource): void {
     const download = this.#needs.downloads.states.get(source);
     if (download?.status === 'loaded') this.handlersChanged();
     else if (download?.status !== 'loading' || download.isSlow) this.placeAll();
@@ -155,7 +155,7 @@ export class Placement {
     const isCounting = wait.on === 'handler' && routes.hasAnyHandler && timeout && !world.isPrerendering;
     task.deadline = isCounting ? (task.deadline ?? awakeTime() + timeout) : undefined;
     if (task.deadline === undefined) return Infinity;
-    const giveUpAt = task.deadline + stillTime();
+    const giveUpAt = task.deadline + frozenTime();
     if (giveUpAt <= readClock()) {
       ledger.fail(task, queueError('no-handler', `no-handler after ${timeout} ms. Give the type a route`));
     }
@@ -163,7 +163,7 @@ export class Placement {
   }
 
   /** A job that is early has its module fetched ahead, and a failure does not count against it. */
-  #awaitDownload(task: Task, source: Source, isEarly: boolean): void {
+  #awaitDownload(task: Task, source: ModuleSource, isEarly: boolean): void {
     const { ledger, downloads, sweeps } = this.#needs;
     const download = downloads.states.get(source);
     const hasFailed = download?.status === 'failed';
@@ -177,7 +177,7 @@ export class Placement {
   }
 
   /** Not within the sender's call, and only for a job that has its consent at that very moment. */
-  #fetch(source: Source, task: Task): void {
+  #fetch(source: ModuleSource, task: Task): void {
     const { routes, downloads, requirements } = this.#needs;
     const rules = routes.of(task.job.type);
     const isWanted = !task.hasEnded && !task.cancelledAs && rules.source === source;

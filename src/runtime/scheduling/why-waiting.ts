@@ -1,6 +1,6 @@
 import { ONLINE } from '../../support/keys.js';
 import type { WaitReason } from '../../types/job.js';
-import type { ChunkName, Download, Rules, Source } from '../../types/port.js';
+import type { ChunkName, Download, ModuleSource, Rules } from '../../types/port.js';
 import type { Task } from '../jobs/task.js';
 import type { ChunkState } from '../routing/chunks.js';
 import { requirementsOf } from './requirements.js';
@@ -9,7 +9,7 @@ import { requirementsOf } from './requirements.js';
 export type Wait =
   | { on: 'delay' | 'retry' | 'handler' | 'prerender' }
   | { on: 'requirement'; key: string }
-  | { on: 'download'; source: Source; isSlow: boolean }
+  | { on: 'download'; source: ModuleSource; isSlow: boolean }
   | { on: 'chunk'; isSlow: boolean };
 
 /** What the answer depends on, beside the job and its rules. */
@@ -17,7 +17,7 @@ export interface World {
   isMet(key: string): boolean;
   isPrerendering: boolean;
   isPaused: boolean;
-  downloads: ReadonlyMap<Source, Download>;
+  downloads: ReadonlyMap<ModuleSource, Download>;
   chunks: ReadonlyMap<ChunkName, ChunkState>;
 }
 
