@@ -9,7 +9,7 @@ export function cached<Result>(parse: (text: string) => Result): (text: string) 
   };
 }
 
-export function attempt<Result>(action: () => Result): Result | undefined {
+export function tryCall<Result>(action: () => Result): Result | undefined {
   try {
     return action();
   } catch {
@@ -22,20 +22,20 @@ const parseCookies = cached((text) => {
   // Of two cookies with one name, the tools read the first.
   for (const pair of text.split('; ').reverse()) {
     const [name] = pair.split('=', 1);
-    const value = attempt(() => decodeURIComponent(pair.slice(name.length + 1)));
+    const value = tryCall(() => decodeURIComponent(pair.slice(name.length + 1)));
     cookies.set(name, value);
   }
   return cookies;
 });
 
-const allCookies = (): string => attempt(() => document.cookie) ?? '';
+const allCookies = (): string => tryCall(() => document.cookie) ?? '';
 
 export const readCookie = (name: string): string => parseCookies(allCookies()).get(name) ?? '';
 
-export const readItem = (name: string): string => attempt(() => localStorage.getItem(name)) ?? '';
+export const readItem = (name: string): string => tryCall(() => localStorage.getItem(name)) ?? '';
 
 /** All in which a tool may keep its answer. The queue's own items are left out. */
 export function readEverything(): string {
-  const names = attempt(() => Object.keys(localStorage).filter((name) => !name.startsWith('nextmq'))) ?? [];
+  const names = tryCall(() => Object.keys(localStorage).filter((name) => !name.startsWith('nextmq'))) ?? [];
   return [allCookies(), ...names.sort().map(readItem)].join();
 }

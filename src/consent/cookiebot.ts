@@ -1,7 +1,8 @@
 /** Cookiebot by Usercentrics. */
+
+import type { Adapter } from './adapter.js';
 import { cached, readCookie } from './browser-storage.js';
-import { createReferee, type Grants } from './referee.js';
-import type { Source } from './source.js';
+import { createReconciler, type Grants } from './reconcile.js';
 
 interface Globals {
   Cookiebot?: { hasResponse?: boolean; consent?: Record<string, unknown> };
@@ -16,12 +17,12 @@ const parse = cached(
   (text): Grants => (text ? grantsBy((category) => text === '-1' || text.includes(`${category}:true`)) : undefined),
 );
 
-export const cookiebot: Source = {
+export const cookiebot: Adapter = {
   defaults: { analytics: ['statistics'], marketing: ['marketing'], preferences: ['preferences'] },
   categories: new RegExp(`^(${CATEGORIES.join('|')})$`),
-  sign: 'window.Cookiebot',
+  expected: 'window.Cookiebot',
   open(changed) {
-    const decide = createReferee();
+    const reconcile = createReconciler();
     for (const type of ['ConsentReady', 'Accept', 'Decline']) addEventListener(`CookiebotOn${type}`, changed);
 
     return () => {
@@ -29,8 +30,8 @@ export const cookiebot: Source = {
       const { consent, hasResponse } = (window as Globals).Cookiebot ?? {};
       if (!consent) return undefined;
       // Before there is an answer, every category reads `false`.
-      const told = hasResponse ? grantsBy((category) => consent[category] === true) : undefined;
-      return decide(told, parse(readCookie('CookieConsent')));
+      const reported = hasResponse ? grantsBy((category) => consent[category] === true) : undefined;
+      return reconcile(reported, parse(readCookie('CookieConsent')));
     };
   },
 };

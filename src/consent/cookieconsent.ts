@@ -1,9 +1,9 @@
 /** vanilla-cookieconsent 3. Its own API answers from memory, so the answers are read from its cookie. */
 import { toNames, toRecord } from '../support/fields.js';
 import { wallClock } from '../support/wall-clock.js';
+import type { Adapter } from './adapter.js';
 import { cached, readCookie, readItem } from './browser-storage.js';
-import { pageStart } from './memory.js';
-import type { Source } from './source.js';
+import { pageStart } from './shared-answers.js';
 
 interface Globals {
   /** Absent when the tool is imported as a module. */
@@ -38,18 +38,18 @@ function readStored({ CookieConsent }: Globals): ReturnType<typeof parse> {
 const lacks = (category: string, offered: string[] = []): boolean =>
   offered.length > 0 && !category.split(' or ').some((name) => offered.includes(name));
 
-export const cookieconsent: Source = {
+export const cookieconsent: Adapter = {
   defaults: { analytics: ['analytics'], marketing: ['marketing'], preferences: ['preferences or functionality'] },
-  sign: 'CookieConsent.run(), with the cookie cc_cookie or else window.CookieConsent',
+  expected: 'CookieConsent.run(), with the cookie cc_cookie or else window.CookieConsent',
   lacks: (category) => lacks(category, readStored(window as Globals)?.offered),
   open(changed) {
     const globals = window as Globals;
-    const mayHaveSpoken = globals._ccRun;
-    let hasSpoken = false;
+    const mayHaveFired = globals._ccRun;
+    let hasFired = false;
     let wasFound = false;
     for (const type of ['cc:onConsent', 'cc:onChange']) {
       addEventListener(type, () => {
-        hasSpoken = true;
+        hasFired = true;
         changed();
       });
     }
@@ -59,10 +59,10 @@ export const cookieconsent: Source = {
 
     /** An answer from an earlier page may be to an earlier revision. The tool then builds its banner again. */
     const acceptsOldAnswer = (): boolean | undefined =>
-      hasSpoken || (globals.CookieConsent?.validConsent?.() ?? (mayHaveSpoken && !hasBanner()));
+      hasFired || (globals.CookieConsent?.validConsent?.() ?? (mayHaveFired && !hasBanner()));
 
     return () => {
-      if (!hasSpoken && !globals._ccRun) return undefined;
+      if (!hasFired && !globals._ccRun) return undefined;
       const stored = readStored(globals);
       wasFound ||= !!stored;
       if (stored && (stored.givenAt > pageStart() || acceptsOldAnswer())) {
@@ -71,7 +71,7 @@ export const cookieconsent: Source = {
           category.split(' or ').some(isGranted) || (lacks(category, stored.offered) ? undefined : false);
       }
       // An answer that was never found is in a cookie of another name.
-      return wasFound || (!hasSpoken && hasBanner()) ? () => undefined : undefined;
+      return wasFound || (!hasFired && hasBanner()) ? () => undefined : undefined;
     };
   },
 };

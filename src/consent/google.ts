@@ -1,40 +1,40 @@
 /** Google's consent mode: the `gtag('consent', …)` commands in `dataLayer`. */
 import { now } from '../support/clock.js';
 import { wallClock } from '../support/wall-clock.js';
-import { attempt, readEverything } from './browser-storage.js';
-import { Memory, pageStart } from './memory.js';
-import type { Answer, Source } from './source.js';
+import type { Adapter, Answer } from './adapter.js';
+import { readEverything, tryCall } from './browser-storage.js';
+import { pageStart, SharedAnswers } from './shared-answers.js';
 
-type Command = ['consent', string, Record<string, unknown> | undefined];
+type GtagCommand = ['consent', string, Record<string, unknown> | undefined];
 
-const isCommand = (entry: unknown): entry is Command => (entry as Command | undefined)?.[0] === 'consent';
+const isCommand = (entry: unknown): entry is GtagCommand => (entry as GtagCommand | undefined)?.[0] === 'consent';
 
 /** Tag Manager wraps `push` too, before or after this. The new property stays out of sight of `for…in`. */
 function afterUpdate(layer: unknown[], listener: () => void): void {
   const { push } = layer;
   function value(this: unknown[], ...entries: unknown[]): number {
     const result = push.apply(this, entries);
-    attempt(() => entries.some((entry) => isCommand(entry) && entry[1] === 'update') && listener());
+    tryCall(() => entries.some((entry) => isCommand(entry) && entry[1] === 'update') && listener());
     return result;
   }
-  attempt(() => Object.defineProperty(layer, 'push', { value, writable: true, configurable: true }));
+  tryCall(() => Object.defineProperty(layer, 'push', { value, writable: true, configurable: true }));
 }
 
-export const google: Source = {
+export const google: Adapter = {
   defaults: { analytics: ['analytics_storage'], marketing: ['ad_storage'], preferences: ['functionality_storage'] },
-  sign: "a gtag('consent', …) command in dataLayer",
+  expected: "a gtag('consent', …) command in dataLayer",
   open(changed) {
-    const memory = new Memory('google', readEverything);
+    const shared = new SharedAnswers('google', readEverything);
     /** Not an index: Tag Manager drops old entries. */
-    const taken = new Set<Command>();
+    const taken = new Set<GtagCommand>();
     /** Categories that no default can grant any more. */
     const settled = new Set<string>();
     /** Categories that are granted by default, each with the end of its `wait_for_update`. */
-    const presumed = new Map<string, number>();
+    const defaultGrants = new Map<string, number>();
     let watchedLayer: unknown;
-    let lastLook = pageStart();
+    let lastReadAt = pageStart();
 
-    function take([, kind, fields]: Command, answers: Map<string, Answer>): void {
+    function take([, kind, fields]: GtagCommand, answers: Map<string, Answer>): void {
       const { region, wait_for_update: wait, ...states } = fields ?? {};
       for (const [category, state] of Object.entries(states)) {
         if (kind === 'update') {
@@ -46,7 +46,7 @@ export const google: Source = {
             answers.set(category, undefined);
             settled.add(category);
           } else if (!region) {
-            presumed.set(category, now() + (Number(wait) || 0));
+            defaultGrants.set(category, now() + (Number(wait) || 0));
           }
         }
       }
@@ -59,11 +59,11 @@ export const google: Source = {
         taken.add(entry);
         take(entry, answers);
       }
-      if (answers.size) memory.tell(answers, lastLook);
+      if (answers.size) shared.record(answers, lastReadAt);
     }
 
     function updated(): void {
-      lastLook = wallClock();
+      lastReadAt = wallClock();
       changed();
     }
 
@@ -74,13 +74,13 @@ export const google: Source = {
         watchedLayer = layer;
         takeNewCommands(layer);
       }
-      lastLook = wallClock();
-      for (const [category, waitEnd] of presumed) {
+      lastReadAt = wallClock();
+      for (const [category, waitEnd] of defaultGrants) {
         if (waitEnd > now()) continue;
-        presumed.delete(category);
-        if (!settled.has(category)) memory.presume(category);
+        defaultGrants.delete(category);
+        if (!settled.has(category)) shared.grantByDefault(category);
       }
-      return taken.size ? memory.read() : undefined;
+      return taken.size ? shared.read() : undefined;
     };
   },
 };

@@ -2,25 +2,25 @@
 import type { Page } from '../types/link.js';
 import type { Chunk } from '../types/port.js';
 import { checkRoutes } from './check-routes.js';
-import { Connection } from './connection.js';
 import { readSetting } from './read-setting.js';
+import { RequirementSync } from './requirement-sync.js';
 
-const connections = new WeakMap<Page, Connection>();
+const syncs = new WeakMap<Page, RequirementSync>();
 
 const consent: Chunk = (port) => {
   const { page } = port.bridge.link;
-  const connection = connections.get(page) ?? new Connection(port);
-  connections.set(page, connection);
-  let lastGist = '';
+  const sync = syncs.get(page) ?? new RequirementSync(port);
+  syncs.set(page, sync);
+  let lastFingerprint = '';
 
   function takeSetting(): void {
-    const plan = port.consent === null ? undefined : readSetting(port.consent);
+    const setting = port.consent === null ? undefined : readSetting(port.consent);
     // Watchers hear of every setting, and React gives an equal one with each render.
-    const gist = plan ? [plan.name, plan.slip, ...plan.mapping].join(';') : '';
-    if (gist === lastGist) return;
-    lastGist = gist;
-    if (plan?.slip) port.error(`consent: ${plan.slip}`, 'Jobs that need consent wait until it is given again');
-    connection.follow(plan, port);
+    const fingerprint = setting ? [setting.name, setting.error, ...setting.mapping].join(';') : '';
+    if (fingerprint === lastFingerprint) return;
+    lastFingerprint = fingerprint;
+    if (setting?.error) port.error(`consent: ${setting.error}`, 'Jobs that need consent wait until it is given again');
+    sync.use(setting, port);
   }
 
   function settingsChanged(): void {

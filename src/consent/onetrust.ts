@@ -1,7 +1,8 @@
 /** OneTrust Cookie Consent. */
+
+import type { Adapter } from './adapter.js';
 import { cached, readCookie } from './browser-storage.js';
-import { createReferee, type Grants } from './referee.js';
-import type { Source } from './source.js';
+import { createReconciler, type Grants } from './reconcile.js';
 
 interface Globals {
   OnetrustActiveGroups?: unknown;
@@ -17,11 +18,11 @@ const parse = cached((text): { groups: Grants; awaitsReconsent: boolean } => {
   return { groups, awaitsReconsent: fields.get('AwaitingReconsent') === 'true' };
 });
 
-export const onetrust: Source = {
+export const onetrust: Adapter = {
   defaults: { analytics: ['C0002'], marketing: ['C0004'], preferences: ['C0003'] },
-  sign: 'window.OnetrustActiveGroups',
+  expected: 'window.OnetrustActiveGroups',
   open(changed) {
-    const decide = createReferee();
+    const reconcile = createReconciler();
     let showsBanner: boolean | undefined;
     addEventListener('OneTrustGroupsUpdated', changed);
 
@@ -29,7 +30,7 @@ export const onetrust: Source = {
       const { OnetrustActiveGroups: active, OneTrustStub, OneTrust } = window as Globals;
       if (typeof active !== 'string' || (OneTrustStub && !OneTrust?.IsAlertBoxClosed)) return undefined;
       const { groups, awaitsReconsent } = parse(readCookie('OptanonConsent'));
-      const isActive = decide(active, groups);
+      const isActive = reconcile(active, groups);
       if (awaitsReconsent) return () => undefined;
       if (readCookie('OptanonAlertBoxClosed') && OneTrust?.IsAlertBoxClosed?.() !== false) return isActive;
       // Where no banner is shown nobody ever closes it. The site's defaults then hold, and none is a refusal.

@@ -1,26 +1,26 @@
 import { isRecord, isText, toRecord } from '../support/fields.js';
 import { quote, show } from '../support/messages.js';
 import { isTypo } from '../support/spelling.js';
+import type { Adapter } from './adapter.js';
 import { cookiebot } from './cookiebot.js';
 import { cookieconsent } from './cookieconsent.js';
 import { google } from './google.js';
 import { onetrust } from './onetrust.js';
-import type { Source } from './source.js';
 import { tcf } from './tcf.js';
 
-const SOURCES = new Map(Object.entries({ tcf, google, cookieconsent, onetrust, cookiebot }));
+const ADAPTERS = new Map(Object.entries({ tcf, google, cookieconsent, onetrust, cookiebot }));
 const PREFIX = 'consent:';
 const STANDARD = ['analytics', 'marketing', 'preferences'] as const;
 const REPEATED_KEY = /("[^"]*")\s*:.*\1\s*:/s;
 
 /** The `consent` setting, read and checked. */
-export interface Plan {
+export interface ParsedSetting {
   name: string;
   /** By requirement, the categories that must all be granted. */
   mapping: Map<string, string[]>;
-  /** A plan has one of these two. */
-  source?: Source;
-  slip?: string;
+  /** Exactly one of these two is set. `readSetting` keeps that so: an adapter beside a half-read mapping would grant by it. */
+  adapter?: Adapter;
+  error?: string;
 }
 
 /** A mistyped name would leave the default in force for the requirement that was meant. */
@@ -32,7 +32,7 @@ function checkName(key: string): void {
   }
 }
 
-function readCategories(key: string, value: unknown, { categories = /./, defaults }: Source): string[] {
+function readCategories(key: string, value: unknown, { categories = /./, defaults }: Adapter): string[] {
   const list: unknown[] = Array.isArray(value) && value.length ? [...value] : [value];
   return list.map((category) => {
     if ((isText(category) || typeof category === 'number') && categories.test(`${category}`)) return `${category}`;
@@ -41,8 +41,8 @@ function readCategories(key: string, value: unknown, { categories = /./, default
   });
 }
 
-/** Throws the first slip. */
-function fill(plan: Plan, value: unknown): void {
+/** Throws at the first config error. */
+function fill(setting: ParsedSetting, value: unknown): void {
   const isJson = typeof value === 'string' && value.includes('{');
   const given = isJson || isRecord(value) ? toRecord(value) : { source: value };
   if (!given || (isJson && REPEATED_KEY.test(value))) {
@@ -51,27 +51,27 @@ function fill(plan: Plan, value: unknown): void {
   const { source: name, mapping = {}, ...others } = given;
   const [other] = Object.keys(others);
   if (other !== undefined) throw new Error(`the fields are "source" and "mapping", got ${quote(other)}`);
-  const source = SOURCES.get(name as string);
-  if (!source) throw new Error(`the source must be one of ${[...SOURCES.keys()].join(', ')}, got ${show(name)}`);
+  const adapter = ADAPTERS.get(name as string);
+  if (!adapter) throw new Error(`the source must be one of ${[...ADAPTERS.keys()].join(', ')}, got ${show(name)}`);
   if (!isRecord(mapping)) throw new Error(`mapping must be an object, got ${show(mapping)}`);
 
-  for (const word of STANDARD) plan.mapping.set(PREFIX + word, source.defaults[word]);
+  for (const word of STANDARD) setting.mapping.set(PREFIX + word, adapter.defaults[word]);
   for (const [key, categories] of Object.entries(mapping)) {
     checkName(key);
-    if (categories === null) plan.mapping.delete(key);
-    else plan.mapping.set(key, readCategories(key, categories, source));
+    if (categories === null) setting.mapping.delete(key);
+    else setting.mapping.set(key, readCategories(key, categories, adapter));
   }
-  plan.name = name as string;
-  plan.source = source;
+  setting.name = name as string;
+  setting.adapter = adapter;
 }
 
-/** After a slip the plan has no source, and so meets nothing. */
-export function readSetting(value: unknown): Plan {
-  const plan: Plan = { name: 'invalid', mapping: new Map(STANDARD.map((word) => [PREFIX + word, []])) };
+/** After a config error the setting has no adapter, and so meets nothing. */
+export function readSetting(value: unknown): ParsedSetting {
+  const setting: ParsedSetting = { name: 'invalid', mapping: new Map(STANDARD.map((word) => [PREFIX + word, []])) };
   try {
-    fill(plan, value);
+    fill(setting, value);
   } catch (error) {
-    plan.slip = (error as Error).message;
+    setting.error = (error as Error).message;
   }
-  return plan;
+  return setting;
 }

@@ -1,8 +1,8 @@
 /** Any tool that follows IAB Europe's Transparency and Consent Framework, version 2. */
 import { wallClock } from '../support/wall-clock.js';
-import { attempt, cached, readCookie, readEverything } from './browser-storage.js';
-import { Memory, pageStart } from './memory.js';
-import type { Answer, Source } from './source.js';
+import type { Adapter, Answer } from './adapter.js';
+import { cached, readCookie, readEverything, tryCall } from './browser-storage.js';
+import { pageStart, SharedAnswers } from './shared-answers.js';
 
 interface TcData {
   eventStatus?: string;
@@ -20,7 +20,7 @@ const PURPOSES = 24;
 /** The framework leaves storage to each tool. These are the usual names. */
 const readTcCookie = (): string => readCookie('euconsent-v2') || readCookie('eupubconsent-v2');
 
-const decode = cached((tcString) => attempt(() => atob(tcString.slice(0, 32).replace(/-/g, '+').replace(/_/g, '/'))));
+const decode = cached((tcString) => tryCall(() => atob(tcString.slice(0, 32).replace(/-/g, '+').replace(/_/g, '/'))));
 
 function hasPurpose(tcString: string, purpose: number): boolean {
   const byte = decode(tcString)?.charCodeAt(PURPOSES_OFFSET + Math.floor((purpose - 1) / 8)) ?? 0;
@@ -39,14 +39,14 @@ function answersIn({ eventStatus, tcString, purpose }: TcData): Map<string, Answ
   return answers;
 }
 
-export const tcf: Source = {
+export const tcf: Adapter = {
   defaults: { analytics: ['1', '8'], marketing: ['1', '2', '3', '4'], preferences: ['1', '5', '6'] },
   categories: /^([1-9]|1\d|2[0-4])$/,
-  sign: 'an answer from __tcfapi',
+  expected: 'an answer from __tcfapi',
   open(changed) {
-    const memory = new Memory('tcf', () => readTcCookie() || readEverything());
+    const shared = new SharedAnswers('tcf', () => readTcCookie() || readEverything());
     let askedApi: TcfApi | undefined;
-    let hasSpoken = false;
+    let hasReported = false;
     let isExempt = false;
     let hasCookie = false;
 
@@ -56,9 +56,9 @@ export const tcf: Source = {
       api('addEventListener', 2, (data, success) => {
         if (!success || !data) return;
         const isClick = lastCall && data.eventStatus === 'useractioncomplete';
-        hasSpoken = true;
+        hasReported = true;
         isExempt = data.gdprApplies === false;
-        if (!isExempt) memory.tell(answersIn(data), isClick ? wallClock() : (lastCall ?? pageStart()));
+        if (!isExempt) shared.record(answersIn(data), isClick ? wallClock() : (lastCall ?? pageStart()));
         lastCall = wallClock();
         changed();
       });
@@ -71,13 +71,13 @@ export const tcf: Source = {
         askedApi = api;
         listen(api);
       }
-      if (!hasSpoken) return undefined;
+      if (!hasReported) return undefined;
       if (isExempt) return () => true;
-      const told = memory.read();
+      const reported = shared.read();
       const tcString = readTcCookie();
       hasCookie ||= tcString !== '';
       // A page without the queue leaves no note, but its tool writes the cookie.
-      return (id) => told(id) && (!hasCookie || hasPurpose(tcString, +id) || undefined);
+      return (id) => reported(id) && (!hasCookie || hasPurpose(tcString, +id) || undefined);
     };
   },
 };
