@@ -1,10 +1,11 @@
 /** One request, and what its answer means. */
 import { wallClock } from '../support/wall-clock.js';
-import { type Letter, sizeOf } from './letter.js';
+import { type SerializedJob, sizeOf } from './serialized-job.js';
 
 /** Browsers allow a page 64 kB of `keepalive` bodies at a time. */
 export const KEEPALIVE_QUOTA = 64_000;
 
+/** The bodies under way with `keepalive`. Each request gives back what it took, or later ones go without. */
 let keepaliveBytes = 0;
 
 export const keepaliveRoom = (): number => KEEPALIVE_QUOTA - keepaliveBytes;
@@ -44,24 +45,24 @@ function readAnswer({ ok, status, redirected, url, headers }: Response): Answer 
 }
 
 /** Aborted once every job in the request has been cancelled or has timed out. */
-function signalOf(letters: Letter[]): AbortSignal {
+function signalOf(jobs: SerializedJob[]): AbortSignal {
   const controller = new AbortController();
-  let left = letters.length;
-  for (const { parcel } of letters) {
-    parcel.signal.addEventListener('abort', () => {
-      if (--left === 0) controller.abort(parcel.signal.reason);
+  let left = jobs.length;
+  for (const { attempt } of jobs) {
+    attempt.signal.addEventListener('abort', () => {
+      if (--left === 0) controller.abort(attempt.signal.reason);
     });
   }
   return controller.signal;
 }
 
 /** Never rejects. */
-export async function request(url: string, letters: Letter[], keepalive: boolean): Promise<Answer> {
-  const signal = signalOf(letters);
-  const reserved = keepalive ? sizeOf(letters) : 0;
+export async function request(url: string, jobs: SerializedJob[], keepalive: boolean): Promise<Answer> {
+  const signal = signalOf(jobs);
+  const reserved = keepalive ? sizeOf(jobs) : 0;
   keepaliveBytes += reserved;
   try {
-    const body = `[${letters.map(({ text }) => text).join()}]`;
+    const body = `[${jobs.map(({ text }) => text).join()}]`;
     const headers = { 'content-type': 'application/json' };
     const response = await fetch(url, { method: 'POST', headers, body, keepalive, signal });
     // A request counts against the quota until its answer has been read.

@@ -4,8 +4,8 @@ import { toJson } from '../support/to-json.js';
 import type { QueueError } from '../types/job.js';
 import type { PostAttempt } from '../types/port.js';
 
-export interface Letter {
-  parcel: PostAttempt;
+export interface SerializedJob {
+  attempt: PostAttempt;
   /** The job's JSON, and its length in UTF-8 with a comma. */
   text: string;
   bytes: number;
@@ -29,7 +29,7 @@ const countBytes = (text: string): number =>
   typeof TextEncoder === 'function' ? new TextEncoder().encode(text).length : new Blob([text]).size;
 
 /** Throws an error that is final if the job cannot be written as JSON. */
-export function write({ job }: PostAttempt): Pick<Letter, 'text' | 'bytes'> {
+export function serialize({ job }: PostAttempt): Pick<SerializedJob, 'text' | 'bytes'> {
   const { id, type, payload, createdAt, pageUrl, origin } = job;
   try {
     const text = toJson({ id, type, payload, createdAt, pageUrl, origin }, refuseLoss);
@@ -41,14 +41,14 @@ export function write({ job }: PostAttempt): Pick<Letter, 'text' | 'bytes'> {
   }
 }
 
-export const sizeOf = (letters: Letter[]): number => letters.reduce((sum, { bytes }) => sum + bytes, 1);
+export const sizeOf = (jobs: SerializedJob[]): number => jobs.reduce((sum, { bytes }) => sum + bytes, 1);
 
-/** Takes the first letter, and as many more as fit. */
-export function takeBatch(letters: Letter[], mostJobs: number, mostBytes: number): Letter[] {
+/** Takes the first job, and as many more as fit. */
+export function takeBatch(jobs: SerializedJob[], mostJobs: number, mostBytes: number): SerializedJob[] {
   let bytes = 1;
-  const end = letters.findIndex((letter, index) => {
-    bytes += letter.bytes;
+  const end = jobs.findIndex((job, index) => {
+    bytes += job.bytes;
     return index > 0 && (index + 1 > mostJobs || bytes > mostBytes);
   });
-  return letters.splice(0, end < 0 ? letters.length : end);
+  return jobs.splice(0, end < 0 ? jobs.length : end);
 }
