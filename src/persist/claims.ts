@@ -1,34 +1,32 @@
 import { wallClock } from '../support/wall-clock.js';
 import type { Port } from '../types/port.js';
 import { isRefused } from './describe-job.js';
-import type { Keeper } from './keeper.js';
-import { type JobRecord, lotOf } from './records.js';
-import { takeUp } from './restore.js';
-import type { Shelf } from './shelf.js';
+import type { RecordStore } from './record-store.js';
+import type { RecordSync } from './record-sync.js';
+import { type JobRecord, lockGroupOf } from './records.js';
+import { restore } from './restore.js';
 
 /** Acts on what other pages have stored: asks for their jobs, and follows what they do to this page's. */
 export class Claims {
   readonly #port: Port;
-  readonly #shelf: Shelf;
-  readonly #keeper: Keeper;
-  /** The names in each lot that has been asked for. */
+  readonly #store: RecordStore;
+  readonly #sync: RecordSync;
+  /** The names in each lock group that has been asked for. */
   #asked = new Map<string, Set<string>>();
   /** By name: records that this page has no route for, or whose refusal is newer than its grant. */
   readonly #passedOver = new Map<string, JobRecord>();
 
-  constructor(port: Port, shelf: Shelf, keeper: Keeper) {
+  constructor(port: Port, store: RecordStore, sync: RecordSync) {
     this.#port = port;
-    this.#shelf = shelf;
-    this.#keeper = keeper;
+    this.#store = store;
+    this.#sync = sync;
   }
 
-  /** For the start of a tenure. Returns a promise for each lot that is asked for. */
+  /** For the start of a lease. Returns a promise for each lock group that is asked for. */
   reviewAll(): Promise<void>[] {
-    const known = [...this.#keeper.records.keys()].map((id) => `job:${id}`);
+    const known = [...this.#sync.active.keys()].map((id) => `job:${id}`);
     this.#asked = new Map();
-    // Another page may have had them meanwhile.
-    this.#keeper.leftOver.clear();
-    return [...new Set([...known, ...this.#shelf.list()])].flatMap((name) => this.review(name) ?? []);
+    return [...new Set([...known, ...this.#store.list()])].flatMap((name) => this.review(name) ?? []);
   }
 
   /** For when routes or requirements have changed. */
@@ -38,27 +36,27 @@ export class Claims {
 
   /** Removes the keys that were written under a `persist` rule which is now refused. */
   withdraw(): void {
-    for (const name of this.#shelf.list()) if (name.startsWith('key:')) this.review(name);
+    for (const name of this.#store.list()) if (name.startsWith('key:')) this.review(name);
   }
 
   /** Acts on what storage holds under a name now. */
   review(name: string): Promise<void> | undefined {
-    const stored = this.#shelf.read(name);
-    const known = this.#keeper.records.get(name.replace('job:', ''));
+    const stored = this.#store.read(name);
+    const known = this.#sync.active.get(name.replace('job:', ''));
     this.#passedOver.delete(name);
     if (stored?.job) return this.#claim(name, stored);
-    if (isRefused(this.#port, stored?.persist)) this.#shelf.remove(name);
+    if (isRefused(this.#port, stored?.persist)) this.#store.remove(name);
     if (!stored && known) this.#lose(known);
     return undefined;
   }
 
   /** Unless it has expired, another page has removed it: that has cancelled our job, or finished one that was its own. */
   #lose(record: JobRecord): void {
-    const { tenure, records } = this.#keeper;
+    const { lease } = this.#sync;
     if (record.expiresAt > wallClock()) {
-      this.#port.end(record.job.id, tenure.owns(record) && !tenure.hasEnded ? 'cancelled' : 'duplicate');
+      this.#port.end(record.job.id, lease.owns(record) && !lease.hasEnded ? 'cancelled' : 'duplicate');
     } else {
-      records.delete(record.job.id);
+      this.#sync.markUnstored([record.job.id]);
       this.#port.refresh();
     }
   }
@@ -72,11 +70,11 @@ export class Claims {
 
   /** Another tab's last writes may arrive after its lock has, so a record can be this page's the moment it is seen. */
   #claim(name: string, record: JobRecord): Promise<void> | undefined {
-    const { tenure } = this.#keeper;
-    const names = this.#asked.get(lotOf(record));
-    if (tenure.hasEnded) return undefined;
+    const { lease } = this.#sync;
+    const names = this.#asked.get(lockGroupOf(record));
+    if (lease.hasEnded) return undefined;
     if (!this.#isWanted(record)) this.#passedOver.set(name, record);
-    else if (tenure.owns(record)) takeUp(this.#port, this.#keeper, record);
+    else if (lease.owns(record)) restore(this.#port, this.#sync, record);
     else if (names) names.add(name);
     else return this.#inherit(name, record);
     return undefined;
@@ -84,11 +82,11 @@ export class Claims {
 
   async #inherit(name: string, record: JobRecord): Promise<void> {
     const names = new Set([name]);
-    this.#asked.set(lotOf(record), names);
+    this.#asked.set(lockGroupOf(record), names);
     try {
-      await this.#keeper.tenure.inherit(record);
+      await this.#sync.lease.inherit(record);
     } catch {
-      // The tenure has ended.
+      // The lease has ended.
       return;
     }
     this.#port.sweep(names, this.#reviewEach(names));

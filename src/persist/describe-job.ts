@@ -69,5 +69,5 @@ export function updateRecord(
 }
 
 /** All that `updateRecord` may change. */
-export const gistOf = ({ attempt, running, ifRefused, refusals, job }: JobRecord): string =>
+export const fingerprintOf = ({ attempt, running, ifRefused, refusals, job }: JobRecord): string =>
   toJson([attempt, running, ifRefused, refusals, job.requirements]);

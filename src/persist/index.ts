@@ -3,9 +3,8 @@ import { onFreeze } from '../support/clock.js';
 import type { Chunk, Port } from '../types/port.js';
 import { Claims } from './claims.js';
 import { isRefused } from './describe-job.js';
-import { Keeper } from './keeper.js';
-import { Shelf } from './shelf.js';
-import { Tenure } from './tenure.js';
+import { RecordStore } from './record-store.js';
+import { RecordSync } from './record-sync.js';
 
 /** How long jobs and `ready()` wait for stored jobs whose owner may still be alive. */
 const RESTORE_WAIT = 200;
@@ -21,22 +20,37 @@ function isAvailable(): boolean {
 }
 
 function attach(port: Port): Promise<void> | undefined {
-  const shelf = new Shelf(port);
-  const keeper = new Keeper(port, shelf);
-  const claims = new Claims(port, shelf, keeper);
-  const syncAll = (): void => port.sweep(keeper, keeper.syncAll());
+  const store = new RecordStore(port);
+  const sync = new RecordSync(port, store);
+  const claims = new Claims(port, store, sync);
+  const syncAll = (): void => port.sweep(sync, sync.syncAll());
 
-  port.stored = keeper.records;
-  port.mayStart = (job) => keeper.mayStart(job);
-  port.subscribe([keeper.sync], true);
+  port.stored = sync.active;
+  port.mayStart = (job) => sync.mayStart(job);
+  port.subscribe([sync.onState], true);
 
-  port.watchers.add((...[change, key]) => {
-    const isPersistRule = change === 'requirement' && [...port.routes.values()].some(({ persist }) => persist === key);
-    if (change === 'retry' && key) keeper.forget(key);
-    if (change === 'reset') keeper.latest.clear();
-    if (change === 'settings' || isPersistRule || (change === 'requirement' && keeper.records.size)) syncAll();
-    if (change === 'requirement' && isRefused(port, key)) keeper.syncLeftOver();
-    if (isPersistRule && isRefused(port, key)) claims.withdraw();
+  function requirementChanged(name: string): void {
+    const isPersistRule = [...port.routes.values()].some(({ persist }) => persist === name);
+    if (isPersistRule || sync.active.size) syncAll();
+    if (!isRefused(port, name)) return;
+    sync.syncKept();
+    if (isPersistRule) claims.withdraw();
+  }
+
+  port.watchers.add((...change) => {
+    switch (change[0]) {
+      case 'retry':
+        sync.forget(change[1]);
+        break;
+      case 'reset':
+        sync.forgetKeys();
+        break;
+      case 'settings':
+        syncAll();
+        break;
+      case 'requirement':
+        requirementChanged(change[1]);
+    }
     claims.reconsider();
   });
 
@@ -44,32 +58,32 @@ function attach(port: Port): Promise<void> | undefined {
     if (storageArea !== localStorage) return;
     if (key === null) {
       // `clear()` says nothing about any job, so they are stored again.
-      shelf.forgetSizes();
-      keeper.records.clear();
+      store.forgetSizes();
+      sync.markUnstored(sync.active.keys());
       syncAll();
-    } else if (key.startsWith(shelf.prefix)) claims.review(key.slice(shelf.prefix.length));
-    else if (key.startsWith('nextmq[')) shelf.measure(key);
+    } else if (key.startsWith(store.prefix)) claims.review(key.slice(store.prefix.length));
+    else if (key.startsWith('nextmq[')) store.measure(key);
   });
 
   onFreeze(
     (event) => {
-      keeper.departure.note(event);
+      sync.navigation.note(event);
       port.flush();
-      keeper.tenure.end();
+      sync.lease.end();
     },
     () => {
-      if (!keeper.tenure.hasEnded) return;
-      keeper.tenure = new Tenure(shelf.prefix);
+      if (!sync.lease.hasEnded) return;
+      sync.renewLease();
       claims.reviewAll();
     },
   );
 
   syncAll();
-  const lots = claims.reviewAll();
-  if (!lots.length) return undefined;
+  const groups = claims.reviewAll();
+  if (!groups.length) return undefined;
   return new Promise((resolve) => {
     const done = (): void => resolve();
-    Promise.all(lots).then(done);
+    Promise.all(groups).then(done);
     setTimeout(done, RESTORE_WAIT);
     addEventListener('pagehide', done, { once: true });
   });

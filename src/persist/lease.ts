@@ -1,5 +1,5 @@
 import { randomName } from '../support/random-name.js';
-import { type JobRecord, lotOf } from './records.js';
+import { type JobRecord, lockGroupOf } from './records.js';
 
 /** A page that has just opened takes jobs over at once; older tabs let this long pass, so that the next page wins. */
 const GRACE = 1000;
@@ -8,14 +8,15 @@ export const sleep = (ms: number): Promise<void> => new Promise((resolve) => set
 
 /**
  * A stretch of time in which the page is neither left nor frozen. It holds a lock in its own name, which keeps its jobs
- * its own. When that lock comes free, each lot of its jobs goes to whoever gets that lot's lock, until that page goes too.
+ * its own. When that lock comes free, each lock group of its jobs goes to whoever gets the group's lock, until that page
+ * goes too. Only a page that `owns` a record runs or rewrites it, or two tabs would run one job.
  */
-export class Tenure {
+export class Lease {
   readonly owner = randomName();
   readonly #prefix: string;
-  readonly #startedAt = performance.now();
+  readonly #startedAtMonotonic = performance.now();
   readonly #controller = new AbortController();
-  readonly #lots = new Set<string>();
+  readonly #groups = new Set<string>();
 
   constructor(prefix: string) {
     this.#prefix = prefix;
@@ -26,24 +27,24 @@ export class Tenure {
     return this.#controller.signal.aborted;
   }
 
-  /** Whether the job is this page's to run, or was when the tenure ended. */
+  /** Whether the job is this page's to run, or was when the lease ended. */
   owns(record: JobRecord): boolean {
-    return record.owner === this.owner || this.#lots.has(lotOf(record));
+    return record.owner === this.owner || this.#groups.has(lockGroupOf(record));
   }
 
-  /** Resolves once this record's lot is this page's. Rejects if the tenure ends first. */
+  /** Resolves once this record's lock group is this page's. Rejects if the lease ends first. */
   async inherit(record: JobRecord): Promise<void> {
     const { signal } = this.#controller;
     const ownerHasGone = (): Promise<void> =>
       navigator.locks.request(this.#prefix + record.owner, { signal }, () => {});
     await ownerHasGone();
-    if (performance.now() - this.#startedAt > GRACE) {
+    if (performance.now() - this.#startedAtMonotonic > GRACE) {
       await sleep(GRACE);
       // A page writes its first records without waiting for its lock, so it may have got that only now.
       await ownerHasGone();
     }
-    await this.#hold(lotOf(record));
-    this.#lots.add(lotOf(record));
+    await this.#hold(lockGroupOf(record));
+    this.#groups.add(lockGroupOf(record));
   }
 
   end(): void {

@@ -18,13 +18,13 @@ function hasExpired(text: string | null): boolean {
 }
 
 /** One instance's part of `localStorage`. A name is `job:<id>` or `key:<dedupe key>`. */
-export class Shelf {
+export class RecordStore {
   readonly prefix: string;
   readonly #port: Port;
-  /** Of the records of all instances. */
+  /** Of the records of all instances. Only `#note` changes a size, and keeps `#total` their sum, on which the cap rests. */
   readonly #sizes = new Map<string, number>();
   #total = 0;
-  #fullAt = -Infinity;
+  #fullAtMonotonic = -Infinity;
 
   constructor(port: Port) {
     this.#port = port;
@@ -53,10 +53,10 @@ export class Shelf {
     const key = this.prefix + name;
     const text = formatRecord(record);
     if (this.#put(key, text)) return true;
-    if (this.#port.now() < this.#fullAt + SEARCH_AGAIN_AFTER) return false;
+    if (this.#port.now() < this.#fullAtMonotonic + SEARCH_AGAIN_AFTER) return false;
     this.#makeRoom();
     const isWritten = this.#put(key, text);
-    if (!isWritten) this.#fullAt = this.#port.now();
+    if (!isWritten) this.#fullAtMonotonic = this.#port.now();
     return isWritten;
   }
 
@@ -83,7 +83,7 @@ export class Shelf {
   forgetSizes(): void {
     this.#sizes.clear();
     this.#total = 0;
-    this.#fullAt = -Infinity;
+    this.#fullAtMonotonic = -Infinity;
   }
 
   #put(key: string, text: string): boolean {

@@ -66,5 +66,5 @@ export const formatRecord = (record: StoredRecord): string =>
   toJson(record, (value) => (typeof value === 'number' && !Number.isFinite(value) ? `${value}` : value));
 
 /** The jobs that pass to another page together. One that a page cannot read or run must not keep it from the rest. */
-export const lotOf = ({ v, owner, job, refusals = [] }: JobRecord): string =>
+export const lockGroupOf = ({ v, owner, job, refusals = [] }: JobRecord): string =>
   v === 1 ? `${owner} ${job.type}` : `${owner} ${job.type} 2 ${refusals.map(([key]) => key)}`;

@@ -1,10 +1,10 @@
-import { scopedKey, UNREADABLE } from '../support/keys.js';
+import { UNREADABLE } from '../support/keys.js';
 import { quote } from '../support/messages.js';
 import { toJson } from '../support/to-json.js';
 import type { ErrorCode } from '../types/job.js';
 import type { Port } from '../types/port.js';
-import type { Keeper } from './keeper.js';
 import { encodePayload } from './payload.js';
+import type { RecordSync } from './record-sync.js';
 import { type JobRecord, payloadOf } from './records.js';
 
 const MOST_CUT_OFFS = 3;
@@ -20,8 +20,8 @@ function isSamePayload(first: unknown, second: unknown): boolean {
 }
 
 /** A newer job with its key wins, unless that only repeats one whose id a server may know already. */
-function isReplaced(port: Port, keeper: Keeper, record: JobRecord): boolean {
-  const rival = keeper.latest.get(scopedKey(record.job) ?? '');
+function isReplaced(port: Port, sync: RecordSync, record: JobRecord): boolean {
+  const rival = sync.latestWithKeyOf(record.job);
   if (!rival || rival.id === record.job.id || rival.createdAt < record.job.createdAt) return false;
   const mayBeKnown = record.attempt || port.rules(record.job.type).post;
   const live = port.find(rival.id);
@@ -36,25 +36,28 @@ function requirementsOf(port: Port, { job }: JobRecord): string[] | undefined {
 }
 
 /** Queues a stored job that this page has come to own, unless it has that job already. */
-export function takeUp(port: Port, keeper: Keeper, record: JobRecord): void {
+export function restore(port: Port, sync: RecordSync, record: JobRecord): void {
   const { id, createdAt, pageUrl, origin, ...fields } = record.job;
-  if (keeper.leftOver.has(id)) return;
-  const isKnown = keeper.records.has(id);
-  keeper.records.set(id, record);
-  if (isKnown) return;
+  if (!sync.adopt(record)) return;
   if (record.running) record.cutOffs++;
-  let refusal: ErrorCode | undefined;
+  let endCode: ErrorCode | undefined;
   let problem: string | undefined;
   if (record.cutOffs >= MOST_CUT_OFFS) {
-    refusal = 'interrupted';
+    endCode = 'interrupted';
     problem = `interrupted: ${MOST_CUT_OFFS} pages have left while it ran. Make its handler quicker, or use post`;
   }
-  if (isReplaced(port, keeper, record)) refusal = 'replaced';
+  if (isReplaced(port, sync, record)) endCode = 'replaced';
   port.push(
     { ...fields, payload: payloadOf(record), requirements: requirementsOf(port, record) },
     origin ? { id, createdAt, pageUrl, origin } : { id, createdAt, pageUrl },
     undefined,
-    { attempt: record.attempt, order: record.order - ORDER_SHIFT, ifRefused: record.ifRefused, refusal, problem },
+    {
+      attempt: record.attempt,
+      order: record.order - ORDER_SHIFT,
+      ifRefused: record.ifRefused,
+      refusal: endCode,
+      problem,
+    },
   );
   if (record.refusals && port.rules(fields.type).ifRefused === 'cancel') port.end(id, 'refused');
 }
