@@ -2,7 +2,12 @@ import { TemplateContext } from 'next/dist/shared/lib/app-router-context.shared-
 import { useRouter } from 'next/navigation.js';
 import { useContext, useEffect } from 'react';
 import { useDismiss } from '../react/parts.js';
-import type { RouterError } from './router-errors.js';
+
+export interface RouterError {
+  digest: string;
+  /** Next.js 16 marks the redirect of a Server Action, which it has followed. 15 does not, and itself follows it twice. */
+  handled?: boolean;
+}
 
 const REDIRECT = /^NEXT_REDIRECT;(push|replace);(.*);\d+;$/;
 

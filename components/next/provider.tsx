@@ -2,11 +2,11 @@ import type { ReactNode } from 'react';
 import { Provider } from '../react/parts.js';
 import type { NextMQProps, ProviderProps } from '../react/provider.js';
 import { NextMQRootClientEventBridge } from './event-bridge.js';
-import { steer } from './router-errors.js';
+import { renderRedirect } from './router-errors.js';
 
-/** Loads the runtime, connects the handlers while it is mounted, and renders the JSX that they return. */
+/** Loads the runtime, provides the handlers while it is mounted, and renders the JSX that they return. */
 export function NextMQClientProvider(props: ProviderProps): ReactNode {
-  return <Provider {...props} steer={steer} />;
+  return <Provider {...props} renderRedirect={renderRedirect} />;
 }
 
 /** The bridge component and the provider in one. */

@@ -1,11 +1,6 @@
 /** `redirect()` and `notFound()` throw, and the router knows their errors by the `digest`. */
 import { lazy, type ReactNode, Suspense } from 'react';
-
-export interface RouterError {
-  digest: string;
-  /** Next.js 16 marks the redirect of a Server Action, which it has followed. 15 does not, and itself follows it twice. */
-  handled?: boolean;
-}
+import type { RouterError } from './navigation.js';
 
 /** Next.js 14 writes `NOT_FOUND`, and later versions the status. */
 const DIGEST = /^NEXT_(REDIRECT|NOT_FOUND|HTTP_ERROR_FALLBACK;404)/;
@@ -14,7 +9,7 @@ const DIGEST = /^NEXT_(REDIRECT|NOT_FOUND|HTTP_ERROR_FALLBACK;404)/;
 const Navigation = lazy(() => import('./navigation.js'));
 
 /** The JSX that makes the router act on one of its errors; `null` if it has acted, `undefined` for any other error. */
-export function steer(thrown: unknown): ReactNode {
+export function renderRedirect(thrown: unknown): ReactNode {
   const error: RouterError = Object(thrown);
   if (!DIGEST.test(error.digest)) return undefined;
   return error.handled ? null : (

@@ -1,7 +1,7 @@
 import { createElement, type ReactNode, useContext, useEffect, useState } from 'react';
 import type { Undo } from '../../src/types/bridge.js';
 import type { LinkedBridge } from '../../src/types/link.js';
-import type { DevToolsProps } from './devtools.js';
+import type { DevToolsProps } from './devtools-props.js';
 import { ScopeContext } from './parts.js';
 import '../devtools/index.js';
 

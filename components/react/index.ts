@@ -1,6 +1,7 @@
 /** `nextmq/react`. A Server Component gets index.server.ts instead. */
 export * from '../../src/core/index.js';
-export { type DevToolsProps, NextMQDevTools } from './devtools.js';
+export { NextMQDevTools } from './devtools.js';
+export type { DevToolsProps } from './devtools-props.js';
 export { NextMQ, NextMQClientProvider } from './nextmq.js';
 export { useDismiss, useJobStatus, useNextmq } from './parts.js';
 export type { NextMQProps, ProviderProps } from './provider.js';

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { Provider } from './parts.js';
 import type { NextMQProps, ProviderProps } from './provider.js';
 
-/** Loads the runtime, connects the handlers while it is mounted, and renders the JSX that they return. */
+/** Loads the runtime, provides the handlers while it is mounted, and renders the JSX that they return. */
 export const NextMQClientProvider: (props: ProviderProps) => ReactNode = Provider;
 
 /** The provider, with the props that it has under Next.js. */

@@ -1,9 +1,9 @@
 import { type ReactNode, useContext, useEffect, useInsertionEffect, useRef, useState } from 'react';
 import type { Config } from '../../src/types/bridge.js';
-import { Connector } from './connector.js';
 import { createDisplay } from './display.js';
+import { Effects } from './effects.js';
 import { pair } from './pairing.js';
-import { RenderedList, type Steer } from './rendered.js';
+import { RenderedList, type RenderRedirect } from './rendered.js';
 import { createScope, ScopeContext } from './scope.js';
 
 /** The settings are those of `configure`. From a Server Component, pass functions from a `'use client'` file. */
@@ -21,8 +21,8 @@ export interface NextMQProps extends ProviderProps {
 }
 
 /** The provider, with a place for what a framework adds. */
-export function Provider(props: ProviderProps & { steer?: Steer }): ReactNode {
-  const { children, eventName, dismissKey, steer, ...config } = props;
+export function Provider(props: ProviderProps & { renderRedirect?: RenderRedirect }): ReactNode {
+  const { children, eventName, dismissKey, renderRedirect, ...config } = props;
   const outer = useContext(ScopeContext);
   const [scope] = useState(() => createScope(eventName));
   const [display] = useState(createDisplay);
@@ -37,9 +37,9 @@ export function Provider(props: ProviderProps & { steer?: Steer }): ReactNode {
 
   return (
     <ScopeContext.Provider value={scope}>
-      <Connector scope={scope} display={display} steer={steer} eventName={eventName} config={config} />
+      <Effects scope={scope} display={display} renderRedirect={renderRedirect} eventName={eventName} config={config} />
       {children}
-      <RenderedList display={display} steer={steer} />
+      <RenderedList display={display} renderRedirect={renderRedirect} />
     </ScopeContext.Provider>
   );
 }

@@ -9,12 +9,12 @@ import {
 } from 'react';
 import type { Display, Piece } from './display.js';
 
-/** A framework may steer by throwing. For such an error this gives the JSX that acts on it; for others, `undefined`. */
-export type Steer = (error: unknown) => ReactNode;
+/** A framework may redirect by throwing. For such an error this gives the JSX that follows it; else `undefined`. */
+export type RenderRedirect = (error: unknown) => ReactNode;
 
 interface ListProps {
   display: Display;
-  steer: Steer | undefined;
+  renderRedirect: RenderRedirect | undefined;
 }
 
 const DismissContext = createContext<(() => void) | undefined>(undefined);
@@ -30,17 +30,17 @@ class Rendered extends Component<ListProps & { piece: Piece }, { caught?: [error
   }
 
   override componentDidCatch(error: unknown): void {
-    const { piece, steer } = this.props;
-    if (steer?.(error) === undefined) {
+    const { piece, renderRedirect } = this.props;
+    if (renderRedirect?.(error) === undefined) {
       console.error('[nextmq]', `the JSX of job ${JSON.stringify(piece.job.type)} failed:`, error);
     }
   }
 
   override render(): ReactNode {
-    const { piece, steer } = this.props;
+    const { piece, renderRedirect } = this.props;
     const { caught } = this.state;
     // Spread, so that the elements of an array need no keys.
-    const content = caught ? steer?.(...caught) : createElement(Suspense, null, ...[piece.node].flat(2));
+    const content = caught ? renderRedirect?.(...caught) : createElement(Suspense, null, ...[piece.node].flat(2));
     return <DismissContext.Provider value={this.dismiss}>{content}</DismissContext.Provider>;
   }
 }

@@ -26,17 +26,30 @@ export interface Scope {
 
 export const ScopeContext: Context<Scope | undefined> = createContext<Scope | undefined>(undefined);
 
+/** Each call looks its instance up, because the event name may be known only after the first render. */
 export function createScope(eventName: string | undefined): Scope {
-  const enqueue = (type: string, payload: unknown, third?: unknown, dedupeKey?: string, delay?: number): unknown => {
+  const enqueue = (type: string, payload?: unknown, third?: unknown, dedupeKey?: string, delay?: number) => {
     const options = third && !Array.isArray(third) ? third : { requirements: third, dedupeKey, delay };
     return getBridge(scope.eventName).enqueue(type, payload, options as JobOptions);
   };
-  const bridge: Record<string, unknown> = { enqueue, add: enqueue, setRequirement, getRequirement };
-  const forwarded = 'push getJobStatus subscribe result cancel reset configure on use instance ready';
-  for (const method of forwarded.split(' ') as (keyof Bridge)[]) {
-    bridge[method] = (...rest: unknown[]) => (getBridge(scope.eventName)[method] as CallableFunction)(...rest);
-  }
-  const scope: Scope = { eventName, bridge: bridge as unknown as ProviderBridge };
+  const bridge: ProviderBridge = {
+    enqueue,
+    add: enqueue,
+    setRequirement,
+    getRequirement,
+    push: (...args) => getBridge(scope.eventName).push(...args),
+    getJobStatus: (...args) => getBridge(scope.eventName).getJobStatus(...args),
+    subscribe: (...args) => getBridge(scope.eventName).subscribe(...args),
+    result: (...args) => getBridge(scope.eventName).result(...args),
+    cancel: (...args) => getBridge(scope.eventName).cancel(...args),
+    reset: (...args) => getBridge(scope.eventName).reset(...args),
+    configure: (...args) => getBridge(scope.eventName).configure(...args),
+    on: (...args) => getBridge(scope.eventName).on(...args),
+    use: (...args) => getBridge(scope.eventName).use(...args),
+    instance: (...args) => getBridge(scope.eventName).instance(...args),
+    ready: (...args) => getBridge(scope.eventName).ready(...args),
+  };
+  const scope: Scope = { eventName, bridge };
   return scope;
 }
 

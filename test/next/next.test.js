@@ -64,8 +64,8 @@ describe.each([
     ['processor', 'processor must be a function for the browser'],
     ['load', 'the load of route "job" must be a function for the browser'],
     ['hook', 'useNextmq must be called in a Client Component'],
-  ])('a %s in a Server Component gets a message that names the fix', async (slip, message) => {
-    await (await fetch(url(`/slips?slip=${slip}`))).text();
+  ])('a %s in a Server Component gets a message that names the fix', async (mistake, message) => {
+    await (await fetch(url(`/mistakes?mistake=${mistake}`))).text();
     await expect.poll(server.output).toMatch(new RegExp(`\\[nextmq\\] ${message}.*'use client'`));
   });
 

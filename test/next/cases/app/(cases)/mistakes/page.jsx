@@ -2,12 +2,12 @@ import { NextMQ, useNextmq } from 'nextmq';
 
 const Hook = () => useNextmq() && null;
 
-const SLIPS = {
+const MISTAKES = {
   processor: () => <NextMQ processor={() => {}} />,
   load: () => <NextMQ handlers={{ job: { load: async () => ({}) } }} />,
   hook: () => <Hook />,
 };
 
 export default async function Page({ searchParams }) {
-  return SLIPS[(await searchParams).slip]();
+  return MISTAKES[(await searchParams).mistake]();
 }

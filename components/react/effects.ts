@@ -2,20 +2,20 @@ import { useEffect, useInsertionEffect, useLayoutEffect, useState } from 'react'
 import { getBridge } from '../../src/core/bridge.js';
 import type { Config, Undo } from '../../src/types/bridge.js';
 import type { Middleware } from '../../src/types/handler.js';
-import { connect } from './connection.js';
+import { provideConfig } from './config.js';
 import type { Display } from './display.js';
-import type { Steer } from './rendered.js';
+import type { RenderRedirect } from './rendered.js';
 import type { Scope } from './scope.js';
 
-interface ConnectorProps {
+interface EffectsProps {
   scope: Scope;
   display: Display;
-  steer: Steer | undefined;
+  renderRedirect: RenderRedirect | undefined;
   eventName: string | undefined;
   config: Config;
 }
 
-let providers = 0;
+let lastRank = 0;
 
 /** React 18 warns of a layout effect on a server, where no effect runs. */
 const useEarlyEffect = typeof window === 'undefined' ? useEffect : useLayoutEffect;
@@ -29,25 +29,25 @@ function describe(config: Config): string {
   }
 }
 
-/** Completes a job whose handler threw in order to steer, and lets the framework act. */
-const completeOnSteering =
-  (steer: Steer, display: Display): Middleware =>
+/** Completes a job whose handler threw the framework's redirect, and lets the framework follow it. */
+const completeOnRedirect =
+  (renderRedirect: RenderRedirect, display: Display): Middleware =>
   (job, _context, next) =>
     next().catch((error) => {
-      const node = steer(error);
+      const node = renderRedirect(error);
       if (node === undefined) throw error;
       if (node) display.add({ job, node });
     });
 
 /**
- * Stands before the provider's children, so its layout effect runs before all of theirs. It disconnects in a passive
+ * Stands before the provider's children, so its layout effect runs before all of theirs. It cleans up in a passive
  * effect, because React also undoes layout effects while a Suspense boundary above shows its fallback.
  */
-export function Connector({ scope, display, steer, eventName, config }: ConnectorProps): null {
-  const [latest] = useState(() => ({ rank: ++providers, current: config }));
+export function Effects({ scope, display, renderRedirect, eventName, config }: EffectsProps): null {
+  const [latest] = useState(() => ({ rank: ++lastRank, current: config }));
   const [undos] = useState<(Undo | undefined)[]>([]);
 
-  const disconnect = (): void => {
+  const cleanUp = (): void => {
     display.isVisible = false;
     for (const undo of undos.splice(0)) undo?.();
   };
@@ -57,15 +57,18 @@ export function Connector({ scope, display, steer, eventName, config }: Connecto
   });
 
   useEarlyEffect(() => {
-    disconnect();
+    cleanUp();
     const bridge = getBridge(scope.eventName);
-    undos.push(connect(bridge, latest), steer && bridge.use(completeOnSteering(steer, display)));
+    undos.push(
+      provideConfig(bridge, latest),
+      renderRedirect && bridge.use(completeOnRedirect(renderRedirect, display)),
+    );
     display.isVisible = true;
     if (!display.stop) display.collect(bridge);
   }, [eventName, describe(config)]);
 
-  // biome-ignore lint/correctness/useExhaustiveDependencies: every render's `disconnect` does the same
-  useEffect(() => disconnect, []);
+  // biome-ignore lint/correctness/useExhaustiveDependencies: every render's `cleanUp` does the same
+  useEffect(() => cleanUp, []);
 
   // The only kind of effect that lasts while the tree is hidden, when a running job may yet return JSX.
   // biome-ignore lint/correctness/useExhaustiveDependencies: another name is another queue to collect from

@@ -1,24 +1,28 @@
+/** Gives each mounted provider's props to the queue, and takes them back when the provider goes. */
 import type { Bridge, Config, Undo } from '../../src/types/bridge.js';
 import type { HandlerMap, Route } from '../../src/types/handler.js';
 import { followEdits } from './follow-edits.js';
 
 declare const process: { env: { NODE_ENV?: string } };
 
-/** One provider's props. */
-export interface Settings {
+/** One provider's settings, as of its latest render. */
+export interface ConfigRef {
   /** Counts the providers in the order of their first render. */
   rank: number;
   current: Config;
 }
 
-interface Connection {
+interface MountedProvider {
   bridge: Bridge;
   rank: number;
   config: Config;
 }
 
-/** Those of the mounted providers, oldest first. For each pattern, and for the processor, the newest is in force. */
-const connections: Connection[] = [];
+/**
+ * The mounted providers, which `provideConfig` keeps sorted by rank. For each pattern, and for the processor, the last
+ * one is in force. Out of order, an outer provider would undo an inner one's rules.
+ */
+const providers: MountedProvider[] = [];
 
 /** Anything else goes to `configure` as it is, which says what is wrong with it. */
 const isRecord = (value: unknown): value is object => !!value && typeof value === 'object' && !Array.isArray(value);
@@ -30,7 +34,7 @@ const entriesOf = <Value>(map: Record<string, Value> | undefined): [string, Valu
   isRecord(map) ? Object.entries(map) : [];
 
 /** The settings, with functions that call those of the latest render, so that a new identity changes nothing. */
-function stabilise(latest: Settings): Config {
+function stabilise(latest: ConfigRef): Config {
   const config = { ...latest.current };
   const { processor, handlers } = config;
   if (typeof processor === 'function') {
@@ -54,10 +58,10 @@ function handOver(route: Route, heir: Route | undefined): Route {
 }
 
 /** Takes back the handlers, the processor and the frames' permissions. Lanes and the consent source stay. */
-function disconnect(connection: Connection): void {
-  const { bridge, config } = connection;
-  const configs = connections.filter((each) => each.bridge === bridge).map((each) => each.config);
-  connections.splice(connections.indexOf(connection), 1);
+function takeBack(provider: MountedProvider): void {
+  const { bridge, config } = provider;
+  const configs = providers.filter((each) => each.bridge === bridge).map((each) => each.config);
+  providers.splice(providers.indexOf(provider), 1);
   const others = configs.filter((each) => each !== config);
 
   // A misspelt setting is among the rest, and must go on holding the jobs.
@@ -78,11 +82,11 @@ function disconnect(connection: Connection): void {
 }
 
 /** Gives a provider's settings to the queue. */
-export function connect(bridge: Bridge, latest: Settings): Undo {
-  const connection = { bridge, rank: latest.rank, config: stabilise(latest) };
-  connections.push(connection);
-  connections.sort((first, second) => first.rank - second.rank);
+export function provideConfig(bridge: Bridge, latest: ConfigRef): Undo {
+  const provider = { bridge, rank: latest.rank, config: stabilise(latest) };
+  providers.push(provider);
+  providers.sort((first, second) => first.rank - second.rank);
   // The newer ones too: a change to an outer provider's props must not undo an inner one's rules.
-  for (const each of connections) if (each.bridge === bridge && each.rank >= latest.rank) bridge.configure(each.config);
-  return () => disconnect(connection);
+  for (const each of providers) if (each.bridge === bridge && each.rank >= latest.rank) bridge.configure(each.config);
+  return () => takeBack(provider);
 }
