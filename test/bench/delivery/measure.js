@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { brotliCompressSync } from 'node:zlib';
 import { launch } from '../../support/engines/chromium.js';
-import { buildScripts } from './scripts.js';
-import { startSite } from './site.js';
+import { buildScripts } from '../shop/scripts.js';
+import { startSite } from '../shop/site.js';
 import { Visitor } from './visitor.js';
 
 /** Visits overlap in their waits. They start this far apart, so that their work seldom does. */

@@ -1,7 +1,7 @@
 /** The delivery benchmark. Prints the figures. With `--write` it also puts them into docs/. */
 import { parseArgs } from 'node:util';
 import { choose, machine, writeSection } from '../report.js';
-import { CONTENDERS } from './contenders.js';
+import { CONTENDERS } from '../shop/contenders.js';
 import { measure } from './measure.js';
 import { SCENARIOS } from './scenarios.js';
 import { tables } from './tables.js';

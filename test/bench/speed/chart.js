@@ -1,5 +1,5 @@
+import { format } from '../report.js';
 import { CONTENDERS } from './cases.js';
-import { format } from './report.js';
 
 const BAR_WIDTH = 200;
 

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { script, tag } from '../support/site.js';
+import { script, tag } from '../../support/site.js';
 
 export const ROUND_TRIP = 100;
 
@@ -47,7 +47,7 @@ function timeFirstJob(pause) {
   });
 }
 
-const readDist = (file) => readFileSync(join(import.meta.dirname, '../../dist', file), 'utf8');
+const readDist = (file) => readFileSync(join(import.meta.dirname, '../../../dist', file), 'utf8');
 
 const SCRIPTS = ['nextmq', 'nextmq.full', 'runtime', 'storage', 'post', 'consent'];
 

@@ -1,7 +1,7 @@
 /** The pages on which the workloads run. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { build } from 'esbuild';
-import { gate, startSite, tag } from '../support/site.js';
+import { gate, startSite, tag } from '../../support/site.js';
 import { FIRST_JOB_FILES } from './first-job.js';
 
 export const LATENCY = 200;

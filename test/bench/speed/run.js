@@ -2,11 +2,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { choose, DOCS, machine, writeSection } from '../report.js';
 import { CASES, CLOSE_CASES } from './cases.js';
 import { chart } from './chart.js';
 import { measure } from './measure.js';
 import { MEASURES } from './measures.js';
-import { choose, DOCS, machine, writeSection } from './report.js';
 import { tables } from './tables.js';
 
 const { values } = parseArgs({

@@ -1,5 +1,5 @@
+import { format, table, verdict } from '../report.js';
 import { CONTENDERS } from './cases.js';
-import { format, table, verdict } from './report.js';
 
 const COLUMNS = [
   ['µs per no-op job, cold', 'cold', 'perJob', 1],

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { launch } from '../support/engines/chromium.js';
+import { launch } from '../../support/engines/chromium.js';
 import { startBenchSite } from './site.js';
 
 const median = (values) => values.toSorted((first, second) => first - second)[values.length >> 1];
