@@ -1,4 +1,4 @@
-/** What both benchmarks need to print their figures, and to put them into docs/benchmark.md. */
+/** What the benchmarks need to print their figures, and to put them into docs/benchmark.md. */
 import { readFileSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
@@ -15,14 +15,6 @@ export const verdict = (isMet) => (isMet ? 'met' : '**missed**');
 
 export const machine = (version) =>
   `headless Chromium ${version}, on ${cpus().length} cores of ${cpus()[0].model.trim()}`;
-
-/** The names in a comma-separated option, or all of `known` if it was not given. */
-export function choose(option, given, known) {
-  const names = given?.split(',') ?? known;
-  const unknown = names.find((name) => !known.includes(name));
-  if (unknown !== undefined) throw new Error(`${option} takes any of ${known.join(', ')}; got "${unknown}"`);
-  return names;
-}
 
 /** Replaces what stands between `<!-- name -->` and the next `<!-- end -->`. */
 export function writeSection(name, text) {

@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { brotliCompressSync } from 'node:zlib';
 import { launch } from '../../support/engines/chromium.js';
-import { buildScripts } from '../shop/scripts.js';
 import { startSite } from '../shop/site.js';
 import { Visitor } from './visitor.js';
 
@@ -12,8 +11,8 @@ const PATIENCE = 60_000;
 /** How long the collector goes on listening for repeats. */
 const AFTERMATH = 15_000;
 
-async function visit(browser, scripts, contender, { title, count, play }) {
-  const [context, site] = await Promise.all([browser.newContext(), startSite(contender, scripts)]);
+async function visit(browser, contender, { title, count, play }) {
+  const [context, site] = await Promise.all([browser.newContext(), startSite(contender)]);
   const { collector } = site;
   await play({ visitor: new Visitor(context, site), collector, count });
   const deadline = performance.now() + PATIENCE;
@@ -29,13 +28,12 @@ async function visit(browser, scripts, contender, { title, count, play }) {
 
 /** Plays every scenario with every contender. Gives each contender with its `bytes`, and a result for each scenario. */
 export async function measure(contenders, scenarios) {
-  const scripts = await buildScripts();
   const browser = await launch();
   const measureOne = async (contender, column) => {
     const results = await Promise.all(
       scenarios.map(async (scenario, row) => {
         await sleep((row * contenders.length + column) * STAGGER);
-        return visit(browser, scripts, contender, scenario);
+        return visit(browser, contender, scenario);
       }),
     );
     return { ...contender, results };
@@ -44,7 +42,7 @@ export async function measure(contenders, scenarios) {
   const version = browser.version();
   await browser.close();
 
-  const weigh = ({ results }) =>
+  const weigh = ({ results, scripts }) =>
     [...new Set(results.flatMap(({ fetched }) => fetched))]
       .map((path) => brotliCompressSync(scripts.get(path)).length)
       .reduce((sum, bytes) => sum + bytes, 0);

@@ -67,7 +67,7 @@ export function tables(measured, scenarios) {
   const peers = measured.filter(({ isPeer }) => isPeer);
   if (peers.length) {
     const ours = measured.filter(({ isPeer }) => !isPeer);
-    parts.push(...ours.filter(({ hasTargets }) => hasTargets).map((full) => targetsTable(full, peers)));
+    parts.push(...ours.filter(({ name }) => name === 'full').map((full) => targetsTable(full, peers)));
     parts.push(...ours.map((contender) => wherePeersLead(contender, peers, scenarios)));
   }
   return parts.join('\n\n');

@@ -11,6 +11,8 @@ function parse(bytes) {
 
 /** Takes one contender's requests during one visit, and keeps the events that it has accepted. */
 export class Collector {
+  /** When the first event was accepted. */
+  firstAt;
   #eventsIn;
   #idsByNumber = new Map();
   #outage;
@@ -35,6 +37,7 @@ export class Collector {
 
     const left = this.#outage?.endsAt ? this.#outage.endsAt - performance.now() : 0;
     if (left > 0) return refusal(this.#outage.status, left, all);
+    if (events.length) this.firstAt ??= performance.now();
     for (const { id, number } of events) this.#idsByNumber.set(number, [...(this.#idsByNumber.get(number) ?? []), id]);
     return { status: 200, body: { code: 200 } };
   }

@@ -2,10 +2,13 @@
  * `markup` puts a contender on a page, and defines `track({ number })` there.
  * `eventsIn` reads a request's parsed body, and gives each event's id and number.
  */
+import { bundleSdks, readBuild } from './scripts.js';
+
 const HANDLERS = JSON.stringify({ 'analytics.*': { post: '/collect', persist: true } });
 
 const ours = (file) => ({
   title: `\`${file}\``,
+  isOurs: true,
   markup: `<script src="/nextmq/${file}" data-handlers='${HANDLERS}'></script>
 <script>
   window.track = (payload) => dispatchEvent(new CustomEvent('nextmq', { detail: { type: 'analytics.tap', payload } }));
@@ -23,8 +26,8 @@ const peer = (title, file, eventsIn) => ({
 /** A body is one event, a list of them, or an object with such a list as its `batch`. */
 const listed = (body) => [body.batch ?? body].flat();
 
-export const CONTENDERS = {
-  full: { ...ours('nextmq.full.js'), hasTargets: true },
+const CONTENDERS = {
+  full: ours('nextmq.full.js'),
   small: ours('nextmq.js'),
   segment: peer('Segment', 'segment.js', (body) =>
     listed(body).map(({ messageId, properties }) => ({ id: messageId, number: properties?.number })),
@@ -36,3 +39,20 @@ export const CONTENDERS = {
     events.map((event) => ({ id: event.insert_id, number: event.event_properties?.number })),
   ),
 };
+
+export const CONTENDER_NAMES = Object.keys(CONTENDERS);
+
+/** The named contenders, each with its `name` and its `scripts`. Ours come once for each build, another's with its `label`. */
+export async function loadContenders(names, builds) {
+  const sdks = await bundleSdks();
+  return names.flatMap((name) => {
+    const contender = { name, ...CONTENDERS[name] };
+    if (contender.isPeer) return { ...contender, scripts: sdks };
+    return builds.map(({ folder, label }) => ({
+      ...contender,
+      label,
+      title: label ? `${contender.title} in ${label}` : contender.title,
+      scripts: readBuild(folder),
+    }));
+  });
+}

@@ -1,11 +1,10 @@
+/** The scripts that a page may fetch, each as a map from its path to its bytes. */
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import { build } from 'esbuild';
 
-const DIST = join(import.meta.dirname, '../../../dist');
-
-/** Every script that a page may fetch, by its path: ours from dist/, and the peers' as a site's bundler makes them. */
-export async function buildScripts() {
+/** The peers' scripts, as a site's bundler makes them. */
+export async function bundleSdks() {
   const { outputFiles } = await build({
     entryPoints: [`${import.meta.dirname}/sdks/*.js`],
     outdir: `${import.meta.dirname}/sdks`,
@@ -17,10 +16,12 @@ export async function buildScripts() {
     legalComments: 'none',
     write: false,
   });
-  const asUrl = (path) => `/${path.replaceAll(sep, '/')}`;
-  const ours = readdirSync(DIST, { recursive: true }).filter((file) => file.endsWith('.js'));
-  return new Map([
-    ...outputFiles.map(({ path, contents }) => [asUrl(relative(import.meta.dirname, path)), contents]),
-    ...ours.map((file) => [`/nextmq${asUrl(file)}`, readFileSync(join(DIST, file))]),
-  ]);
+  const urlOf = (path) => `/${relative(import.meta.dirname, path).replaceAll(sep, '/')}`;
+  return new Map(outputFiles.map(({ path, contents }) => [urlOf(path), contents]));
+}
+
+/** Ours. They are read once, so that a build during the run changes nothing. */
+export function readBuild(folder) {
+  const files = readdirSync(folder).filter((file) => file.endsWith('.js'));
+  return new Map(files.map((file) => [`/nextmq/${file}`, readFileSync(join(folder, file))]));
 }

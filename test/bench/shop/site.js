@@ -5,7 +5,7 @@ import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Collector } from './collector.js';
 
-const LATENCY = 100;
+export const LATENCY = 100;
 
 /** The browser blocks a request to any other origin, and tells the site of it. */
 const POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' blob: data:; report-uri /blocked";
@@ -23,7 +23,8 @@ function pagesFor({ markup }, port) {
   return new Map([
     ['/', page],
     ['/next', page],
-    // A module, because those run in order: it is the first code that can call every contender.
+    // Modules, because those run in order: they are the first code that can call every contender.
+    ['/landing', `${page}<script type="module">send(1)</script>`],
     [
       '/redirect',
       `${page}<script type="module">send(Number(location.hash.slice(1))); location.href = '/next'</script>`,
@@ -32,8 +33,12 @@ function pagesFor({ markup }, port) {
   ]);
 }
 
-/** `fetched` has the paths of the scripts served, and `strays` every request that the benchmark does not allow. */
-export async function startSite(contender, scripts) {
+/**
+ * `fetched` has the paths of the scripts served, and `strays` every request that the benchmark does not allow.
+ * `openedAt` is when the first page was asked for.
+ */
+export async function startSite(contender) {
+  const { scripts } = contender;
   const site = { collector: new Collector(contender.eventsIn), fetched: new Set(), strays: [], isOffline: false };
   const server = createServer();
   await once(server.listen(0, '127.0.0.1'), 'listening');
@@ -46,6 +51,7 @@ export async function startSite(contender, scripts) {
       return [status, { 'content-type': 'application/json', ...headers }, JSON.stringify(body)];
     }
     if (pages.has(path)) {
+      site.openedAt ??= performance.now();
       return [200, { 'content-type': 'text/html', 'content-security-policy': POLICY }, pages.get(path)];
     }
     if (scripts.has(path)) {

@@ -14,6 +14,7 @@ const ours = (condition, count = 50_000) => ({ workload: 'warm', name: 'NextMQ',
 export const CASES = {
   ...forEach(CONTENDERS, 'warm', (name) => ({ count: countFor(name) })),
   ...forEach(['NextMQ', 'p-queue', 'fastq'], 'cold', (name) => ({ count: countFor(name) })),
+  ...forEach(['NextMQ', 'p-queue'], 'async', () => ({ count: 50_000 })),
   ...forEach(CONTENDERS, 'busy'),
   ...forEach(QUEUES, 'waiting'),
   tenfold: ours(undefined, 500_000),
@@ -35,6 +36,8 @@ export const CASES = {
 export const CLOSE_CASES = [
   'cold NextMQ',
   'cold p-queue',
+  'async NextMQ',
+  'async p-queue',
   'warm NextMQ',
   'warm p-queue',
   'gated',

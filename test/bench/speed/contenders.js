@@ -5,15 +5,18 @@ import PQueue from 'p-queue';
 
 const listen = (take) => addEventListener('nextmq', ({ detail }) => take(detail));
 
+async function startNextMQ(addHandler) {
+  await new Promise((onload) => {
+    document.head.append(Object.assign(document.createElement('script'), { src: '/nextmq/nextmq.js', onload }));
+  });
+  nextmq.configure({ maxPending: 1e6 });
+  addHandler();
+  await nextmq.ready();
+}
+
 export const contenders = {
-  NextMQ: async (handler) => {
-    await new Promise((onload) => {
-      document.head.append(Object.assign(document.createElement('script'), { src: '/nextmq/nextmq.js', onload }));
-    });
-    const load = async () => ({ default: handler });
-    nextmq.configure({ handlers: { '*': { load } }, maxPending: 1e6 });
-    await nextmq.ready();
-  },
+  NextMQ: (handler) =>
+    startNextMQ(() => nextmq.configure({ handlers: { '*': { load: async () => ({ default: handler }) } } })),
   'p-queue': (handler) => {
     const queue = new PQueue({ concurrency: 1 });
     listen((job) => queue.add(() => handler(job)));
@@ -28,4 +31,10 @@ export const contenders = {
     listen((job) => queue.enqueue(job.type, job.payload));
   },
   'bare listener': listen,
+};
+
+/** The same with a handler that returns a promise, which NextMQ gets through `on()`. */
+export const asyncContenders = {
+  NextMQ: (handler) => startNextMQ(() => nextmq.on('job', async (job) => handler(job))),
+  'p-queue': (handler) => contenders['p-queue'](async (job) => handler(job)),
 };

@@ -47,13 +47,13 @@ function timeFirstJob(pause) {
   });
 }
 
-const readDist = (file) => readFileSync(join(import.meta.dirname, '../../../dist', file), 'utf8');
-
 const SCRIPTS = ['nextmq', 'nextmq.full', 'runtime', 'storage', 'post', 'consent'];
 
 /** These pages get the library from a folder of their own, so that no other case is slowed. */
-export const FIRST_JOB_FILES = {
-  ...Object.fromEntries(SCRIPTS.map((name) => [`/far/${name}.js`, () => sleep(ROUND_TRIP, readDist(`${name}.js`))])),
+export const firstJobFiles = (dist) => ({
+  ...Object.fromEntries(
+    SCRIPTS.map((name) => [`/far/${name}.js`, () => sleep(ROUND_TRIP, readFileSync(join(dist, `${name}.js`), 'utf8'))]),
+  ),
   ...Object.fromEntries(
     Object.entries(FIRST_JOBS).map(([name, [, markup, , pause]]) => [
       `/first/${name}`,
@@ -62,4 +62,4 @@ export const FIRST_JOB_FILES = {
   ),
   '/first.js': () => sleep(ROUND_TRIP, 'export default () => {}'),
   '/collect': 204,
-};
+});

@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { launch } from '../../support/engines/chromium.js';
+import { sampleInRounds } from '../rounds.js';
 import { startBenchSite } from './site.js';
-
-const median = (values) => values.toSorted((first, second) => first - second)[values.length >> 1];
 
 async function sample(browser, origin, { workload, path = '/', ...settings }) {
   const tab = await browser.newPage();
@@ -19,21 +18,23 @@ async function sample(browser, origin, { workload, path = '/', ...settings }) {
   return figures;
 }
 
-/** Runs the named cases in each round, in an order that rotates, and gives each figure's median by case. */
-export async function measure(cases, names, rounds) {
-  const [browser, site] = await Promise.all([launch(), startBenchSite()]);
-  const samples = Object.fromEntries(names.map((name) => [name, []]));
-  for (let round = 0; round < rounds; round++) {
-    console.error(`Round ${round + 1} of ${rounds}`);
-    for (let index = 0; index < names.length; index++) {
-      const name = names[(index + round) % names.length];
-      samples[name].push(await sample(browser, site.origin, cases[name]));
-    }
-  }
+const isOurs = ({ name = 'NextMQ' }) => name === 'NextMQ';
+
+/** Gives each build with its `figures`, by case. A peer's case is sampled once for all builds. */
+export async function measure(cases, names, rounds, builds) {
+  const [browser, ...sites] = await Promise.all([launch(), ...builds.map(({ folder }) => startBenchSite(folder))]);
+  const subjectsOf = (name) => (isOurs(cases[name]) ? sites : [sites[0]]).map((site) => ({ site, name }));
+  const subjects = new Map(names.map((name) => [name, subjectsOf(name)]));
+  const medians = await sampleInRounds(
+    names.flatMap((name) => subjects.get(name)),
+    rounds,
+    ({ site, name }) => sample(browser, site.origin, cases[name]),
+  );
   const version = browser.version();
   await browser.close();
-  site.close();
-  const mediansOf = (all) =>
-    Object.fromEntries(Object.keys(all[0]).map((key) => [key, median(all.map((each) => each[key]))]));
-  return { version, figures: Object.fromEntries(names.map((name) => [name, mediansOf(samples[name])])) };
+  for (const site of sites) site.close();
+
+  const figuresOf = (index) =>
+    Object.fromEntries([...subjects].map(([name, each]) => [name, medians.get(each[index] ?? each[0])]));
+  return { version, measured: builds.map((build, index) => ({ ...build, figures: figuresOf(index) })) };
 }

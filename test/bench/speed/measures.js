@@ -40,6 +40,7 @@ export const MEASURES = [
   againstPeer('cold', 'the same against fastq (a further aim)', 'fastq'),
   againstPeer('warm', '50,000 no-op jobs, warm, against p-queue', 'p-queue'),
   againstPeer('warm', 'the same against fastq (a further aim)', 'fastq'),
+  againstPeer('async', '50,000 jobs of an async `on()` handler, cold, against p-queue', 'p-queue'),
   ...Object.entries(FIRST_JOBS).map(roundTrips),
   single('busy', '500 jobs of 1 ms: longest frame gap', 'busy NextMQ', ({ gap }) => gap, 'ms', 50),
   ratio('busy', 'the same: total time, against p-queue', 'total', ['busy NextMQ', 'busy p-queue'], 1.15),

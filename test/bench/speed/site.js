@@ -2,14 +2,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { build } from 'esbuild';
 import { gate, startSite, tag } from '../../support/site.js';
-import { FIRST_JOB_FILES } from './first-job.js';
+import { firstJobFiles } from './first-job.js';
 
 export const LATENCY = 200;
 
 // Isolation gives `performance.now()` its finest step.
 const ISOLATED = { 'cross-origin-opener-policy': 'same-origin', 'cross-origin-embedder-policy': 'require-corp' };
 
-export async function startBenchSite() {
+export async function startBenchSite(dist) {
   const { outputFiles } = await build({
     entryPoints: [`${import.meta.dirname}/workloads.js`],
     bundle: true,
@@ -29,8 +29,9 @@ export async function startBenchSite() {
       '/blocked': tag({}, 'data-runtime="/never.js" data-load="demand"') + workloads,
       '/never.js': gate(),
       ...Object.fromEntries(slowHandlers),
-      ...FIRST_JOB_FILES,
+      ...firstJobFiles(dist),
     },
     ISOLATED,
+    dist,
   );
 }

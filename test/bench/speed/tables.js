@@ -21,18 +21,20 @@ function peersTable(figures) {
 }
 
 /** The tables for these measures, as Markdown. One that would have no row is left out. */
-export function tables(measures, figures) {
+export function tables(measures, measured) {
   const [targets, others] = [[], []];
   for (const { label, cases, value, unit, digits = 0, limit } of measures) {
-    const result = value(...cases.map((name) => figures[name]));
+    const results = measured.map(({ figures }) => value(...cases.map((name) => figures[name])));
     const show = (number) => `${format(number, digits)} ${unit}`.trim();
-    if (limit === undefined) others.push([label, show(result)]);
-    else targets.push([label, show(result), show(limit), verdict(result <= limit)]);
+    const row = [label, ...results.map(show)];
+    if (limit === undefined) others.push(row);
+    else targets.push([...row, show(limit), verdict(results[0] <= limit)]);
   }
+  const columns = measured.map(({ label }) => (label ? `In ${label}` : 'Result'));
   return [
-    peersTable(figures),
-    [['Measure', 'Result', 'Target, at most', ''], targets],
-    [['Also measured', 'Result'], others],
+    peersTable(measured[0].figures),
+    [['Measure', ...columns, 'Target, at most', ''], targets],
+    [['Also measured', ...columns], others],
   ]
     .filter(([, rows]) => rows.length)
     .map(([head, rows]) => table(head, rows))

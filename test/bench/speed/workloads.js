@@ -1,5 +1,5 @@
 /** Runs in the page. A workload is called once in a fresh tab, and returns what it measured. */
-import { contenders } from './contenders.js';
+import { asyncContenders, contenders } from './contenders.js';
 
 const nextFrame = () => new Promise(requestAnimationFrame);
 const idle = async () => (await nextmq.ready()).idle();
@@ -13,10 +13,10 @@ function dispatch(count, fields = () => ({})) {
 }
 
 /** Starts a contender. Returns a function that dispatches jobs, and resolves with the ms until the last has run. */
-async function start(name, work = () => {}) {
+async function start(contender, work = () => {}) {
   let left;
   let done;
-  await contenders[name](() => {
+  await contender(() => {
     work();
     if (--left === 0) done();
   });
@@ -73,14 +73,18 @@ const CONDITIONS = {
   openPanel: () => addPanel(true).then(() => undefined),
 };
 
+async function timeCold(contender, count) {
+  const run = await start(contender);
+  return { perJob: ((await run(count)) / count) * 1000 };
+}
+
 window.workloads = {
-  async cold({ name, count }) {
-    const run = await start(name);
-    return { perJob: ((await run(count)) / count) * 1000 };
-  },
+  cold: ({ name, count }) => timeCold(contenders[name], count),
+
+  async: ({ name, count }) => timeCold(asyncContenders[name], count),
 
   async warm({ name, count, condition }) {
-    const run = await start(name);
+    const run = await start(contenders[name]);
     await run(Math.min(count / 10, 5000));
     const fields = await CONDITIONS[condition]?.();
     if (condition) await idle();
@@ -88,7 +92,7 @@ window.workloads = {
   },
 
   async busy({ name }) {
-    const run = await start(name, () => {
+    const run = await start(contenders[name], () => {
       for (const end = performance.now() + 1; performance.now() < end; );
     });
     await run(1);
@@ -96,7 +100,7 @@ window.workloads = {
   },
 
   async refusal({ isLoaded }) {
-    if (isLoaded) await start('NextMQ');
+    if (isLoaded) await start(contenders.NextMQ);
     nextmq.configure({ maxPending: 100_000 });
     dispatch(100_000, () => ({ requirements: ['never'] }));
     const began = performance.now();
@@ -113,7 +117,7 @@ window.workloads = {
   },
 
   async finished() {
-    const run = await start('NextMQ');
+    const run = await start(contenders.NextMQ);
     const heapAfter = async (count) => {
       for (let done = 0; done < count; done += 50_000) await run(50_000);
       await idle();
@@ -136,7 +140,7 @@ window.workloads = {
   },
 
   async panel({ hasPanel }) {
-    await start('NextMQ');
+    await start(contenders.NextMQ);
     dispatch(10_000, () => ({ requirements: ['never'] }));
     await idle();
     const root = hasPanel && (await addPanel(true));
