@@ -26,25 +26,30 @@ async function visit(browser, contender, { title, count, play }) {
   return result;
 }
 
-/** Plays every scenario with every contender. Gives each contender with its `bytes`, and a result for each scenario. */
-export async function measure(contenders, scenarios) {
+/** The brotli size of every script that these visits fetched. */
+const weigh = (visits, scripts) =>
+  [...new Set(visits.flatMap(({ fetched }) => fetched))]
+    .map((path) => brotliCompressSync(scripts.get(path)).length)
+    .reduce((sum, bytes) => sum + bytes, 0);
+
+/** Plays every scenario with every contender, once a round. Gives each contender with its `bytes`, and its `visits` by scenario. */
+export async function measure(contenders, scenarios, rounds) {
   const browser = await launch();
-  const measureOne = async (contender, column) => {
-    const results = await Promise.all(
-      scenarios.map(async (scenario, row) => {
-        await sleep((row * contenders.length + column) * STAGGER);
-        return visit(browser, contender, scenario);
-      }),
-    );
-    return { ...contender, results };
+  const visitInTurn = async (column, row, round) => {
+    await sleep(((round * scenarios.length + row) * contenders.length + column) * STAGGER);
+    return visit(browser, contenders[column], scenarios[row]);
   };
-  const measured = await Promise.all(contenders.map(measureOne));
+  const play = (column, row) =>
+    Promise.all(Array.from({ length: rounds }, (_, round) => visitInTurn(column, row, round)));
+  const played = await Promise.all(
+    contenders.map((_, column) => Promise.all(scenarios.map((_, row) => play(column, row)))),
+  );
   const version = browser.version();
   await browser.close();
 
-  const weigh = ({ results, scripts }) =>
-    [...new Set(results.flatMap(({ fetched }) => fetched))]
-      .map((path) => brotliCompressSync(scripts.get(path)).length)
-      .reduce((sum, bytes) => sum + bytes, 0);
-  return { version, measured: measured.map((contender) => ({ ...contender, bytes: weigh(contender) })) };
+  const measured = contenders.map((contender, column) => {
+    const visits = played[column];
+    return { ...contender, visits, bytes: weigh(visits.flat(), contender.scripts) };
+  });
+  return { version, measured };
 }

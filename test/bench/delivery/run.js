@@ -6,11 +6,11 @@ import { measure } from './measure.js';
 import { SCENARIOS } from './scenarios.js';
 import { tables } from './tables.js';
 
-const options = readOptions(1, { contenders: CONTENDER_NAMES, scenarios: Object.keys(SCENARIOS) });
+const options = readOptions(3, { contenders: CONTENDER_NAMES, scenarios: Object.keys(SCENARIOS) });
 const contenders = await loadContenders(options.contenders, options.builds);
 const scenarios = options.scenarios.map((name) => SCENARIOS[name]);
-const { version, measured } = await measure(contenders, scenarios);
+const { version, measured } = await measure(contenders, scenarios, options.rounds);
 
-const report = `One run in ${machine(version)}.\n\n${tables(measured, scenarios)}`;
+const report = `Sums of ${options.rounds} visits for each cell, in ${machine(version)}.\n\n${tables(measured, scenarios)}`;
 console.log(report);
 if (options.write) writeSection('delivery', report);

@@ -1,42 +1,60 @@
 import { format, table, verdict } from '../report.js';
 
-const total = ({ results }, figure) => results.reduce((sum, result) => sum + result[figure], 0);
+const sum = (visits, figure) => visits.reduce((total, visit) => total + visit[figure], 0);
 
-function outcome({ delivered, lost, doubled, renamed }) {
-  const faults = [
-    lost && `**${lost} lost**`,
-    doubled && `${doubled} doubled`,
-    renamed && `**${renamed} of them under a new id**`,
-  ];
-  return [delivered, ...faults.filter(Boolean)].join(', ');
+function outcome(visits) {
+  const fault = (figure, words) => {
+    const hit = visits.filter((visit) => visit[figure]).length;
+    const where = hit < visits.length ? ` in ${hit} of the visits` : '';
+    return hit ? [`${words(sum(visits, figure))}${where}`] : [];
+  };
+  return [
+    format(sum(visits, 'delivered'), 0),
+    ...fault('lost', (count) => `**${count} lost**`),
+    ...fault('doubled', (count) => `${count} doubled`),
+    ...fault('renamed', (count) => `**${count} of them under a new id**`),
+  ].join(', ');
 }
 
 function eventsTable(measured, scenarios) {
   const rows = scenarios.map(({ title, count }, row) => [
     title,
-    count,
-    ...measured.map(({ results }) => outcome(results[row])),
+    format(count * measured[0].visits[row].length, 0),
+    ...measured.map(({ visits }) => outcome(visits[row])),
   ]);
-  return table(['Events delivered', 'Sent', ...measured.map(({ title }) => title)], rows);
+  return table(['Good events delivered', 'Sent', ...measured.map(({ title }) => title)], rows);
 }
 
 function costTable(measured, scenarios) {
-  const rows = scenarios.map(({ title }, row) => [title, ...measured.map(({ results }) => results[row].requests)]);
+  const rows = scenarios.map(({ title }, row) => [
+    title,
+    ...measured.map(({ visits }) => format(sum(visits[row], 'requests'), 0)),
+  ]);
   return table(
     ['Requests', ...measured.map(({ title }) => title)],
     [...rows, ['**Script, bytes**', ...measured.map(({ bytes }) => format(bytes, 0))]],
   );
 }
 
-function targetsTable(full, peers) {
-  const none = (label, count) => [label, count, 'none', verdict(count === 0)];
-  const share = full.bytes / Math.min(...peers.map(({ bytes }) => bytes));
+function targetsTable(ours, peers, scenarios) {
+  const none = (label, count) => [label, 'none', ...ours.map(count).map((each) => `${each}, ${verdict(each === 0)}`)];
+  const doubled = ({ title, mustNotDouble }, row) =>
+    mustNotDouble ? [none(`Events doubled: ${title}`, ({ visits }) => sum(visits[row], 'doubled'))] : [];
+  const smallest = Math.min(...peers.map(({ bytes }) => bytes));
+  const script = (label, limit) => [
+    label,
+    `under ${format(limit, 2)} ×`,
+    ...ours.map(({ bytes }) => `${format(bytes / smallest, 2)} ×, ${verdict(bytes / smallest < limit)}`),
+  ];
   return table(
-    [`With ${full.title}`, 'Result', 'Target', ''],
+    ['Measure', 'Target', ...ours.map(({ title }) => title)],
     [
-      none('Events lost', total(full, 'lost')),
-      none('Events repeated under a new id', total(full, 'renamed')),
-      ['Script, against the smallest peer', `${format(share, 2)} ×`, 'under 0.50 ×', verdict(share < 0.5)],
+      none('Good events lost', ({ visits }) => sum(visits.flat(), 'lost')),
+      ...scenarios.flatMap(doubled),
+      none('Events repeated under a new id', ({ visits }) => sum(visits.flat(), 'renamed')),
+      ...(peers.length
+        ? [script('Script, against the smallest peer', 1), script('the same (a further aim)', 0.5)]
+        : []),
     ],
   );
 }
@@ -47,10 +65,8 @@ const ADVANTAGES = { lost: 'Fewer events lost', doubled: 'Fewer events doubled',
 function wherePeersLead(ours, peers, scenarios) {
   const lines = Object.entries(ADVANTAGES).flatMap(([figure, words]) => {
     const places = scenarios.flatMap(({ title }, row) => {
-      const mine = ours.results[row];
-      const leaders = peers.filter(
-        ({ results }) => results[row][figure] < mine[figure] && results[row].lost <= mine.lost,
-      );
+      const excess = ({ visits }, name) => sum(visits[row], name) - sum(ours.visits[row], name);
+      const leaders = peers.filter((peer) => excess(peer, figure) < 0 && excess(peer, 'lost') <= 0);
       return leaders.length ? [`${title} (${leaders.map((peer) => peer.title).join(', ')})`] : [];
     });
     return places.length ? [`- ${words}: ${places.join('; ')}.`] : [];
@@ -61,14 +77,12 @@ function wherePeersLead(ours, peers, scenarios) {
   return `Where a peer does better than ${ours.title}:\n\n${lines.join('\n')}`;
 }
 
-/** The report, as Markdown. Comparisons need a peer, and the targets need `full` too. */
+/** The report, as Markdown. The targets need one of ours, and comparisons need a peer too. */
 export function tables(measured, scenarios) {
   const parts = [eventsTable(measured, scenarios), costTable(measured, scenarios)];
   const peers = measured.filter(({ isPeer }) => isPeer);
-  if (peers.length) {
-    const ours = measured.filter(({ isPeer }) => !isPeer);
-    parts.push(...ours.filter(({ name }) => name === 'full').map((full) => targetsTable(full, peers)));
-    parts.push(...ours.map((contender) => wherePeersLead(contender, peers, scenarios)));
-  }
+  const ours = measured.filter(({ isOurs }) => isOurs);
+  if (ours.length) parts.push(targetsTable(ours, peers, scenarios));
+  if (peers.length) parts.push(...ours.map((contender) => wherePeersLead(contender, peers, scenarios)));
   return parts.join('\n\n');
 }

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { POISON } from '../shop/collector.js';
 
 /** Time for a page to fetch and start whatever it loads by itself. */
 const SETTLING = 4000;
@@ -29,6 +30,17 @@ export class Visitor {
 
   send(count) {
     return this.#tab.evaluate((count) => send(count), count);
+  }
+
+  sendPoison() {
+    return this.#tab.evaluate((number) => void track({ number }), POISON);
+  }
+
+  /** Goes to another page in the same tab. Its events are numbered from `sent` on. */
+  async goTo(path, sent = 0) {
+    await this.#tab.goto(this.#site.origin + path);
+    await this.#tab.evaluate((sent) => void Object.assign(window, { sent }), sent);
+    await sleep(SETTLING);
   }
 
   /** Clicks a link whose listener sends events. */

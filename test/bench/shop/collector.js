@@ -1,5 +1,8 @@
 import { gunzipSync } from 'node:zlib';
 
+/** The number of an event that the collector chokes on. It is in no tally. */
+export const POISON = -1;
+
 const isGzip = (bytes) => bytes[0] === 0x1f && bytes[1] === 0x8b;
 
 /** A body is JSON, gzipped JSON, or a form whose `data` is JSON in base64. */
@@ -16,6 +19,7 @@ export class Collector {
   #eventsIn;
   #idsByNumber = new Map();
   #outage;
+  #poisonStatus;
   #requests = 0;
 
   constructor(eventsIn) {
@@ -25,6 +29,15 @@ export class Collector {
   /** Answers with this status for so long, counted from the next request that holds an event of the scenario. */
   refuse(status, duration) {
     this.#outage = { status, duration };
+  }
+
+  recover() {
+    this.#outage = undefined;
+  }
+
+  /** From now on, answers with this status to each request that holds the poison event. */
+  choke(status) {
+    this.#poisonStatus = status;
   }
 
   /** Returns the answer to a request's body. */
@@ -37,6 +50,8 @@ export class Collector {
 
     const left = this.#outage?.endsAt ? this.#outage.endsAt - performance.now() : 0;
     if (left > 0) return refusal(this.#outage.status, left, all);
+    const poisonAt = all.findIndex(({ number }) => number === POISON);
+    if (poisonAt >= 0) return choking(this.#poisonStatus, poisonAt);
     if (events.length) this.firstAt ??= performance.now();
     for (const { id, number } of events) this.#idsByNumber.set(number, [...(this.#idsByNumber.get(number) ?? []), id]);
     return { status: 200, body: { code: 200 } };
@@ -58,10 +73,17 @@ export class Collector {
 
 /** Amplitude reads the status from the body, and there too which events a 429 holds back. */
 function refusal(status, left, events) {
+  if (status === 302) return { status, headers: { location: '/maintenance' }, body: { code: status } };
   if (status !== 429) return { status, body: { code: status } };
   return {
     status,
     headers: { 'retry-after': Math.ceil(left / 1000) },
     body: { code: status, throttled_events: [...events.keys()] },
   };
+}
+
+/** Amplitude's own server names the event that it finds invalid, and its SDK then drops that one alone. */
+function choking(status, index) {
+  const details = status === 400 ? { events_with_invalid_fields: { event_properties: [index] } } : {};
+  return { status, body: { code: status, ...details } };
 }

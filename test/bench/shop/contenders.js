@@ -42,15 +42,14 @@ const CONTENDERS = {
 
 export const CONTENDER_NAMES = Object.keys(CONTENDERS);
 
-/** The named contenders, each with its `name` and its `scripts`. Ours come once for each build, another's with its `label`. */
+/** The named contenders, each with its `scripts`. Ours come once for each build. */
 export async function loadContenders(names, builds) {
   const sdks = await bundleSdks();
   return names.flatMap((name) => {
-    const contender = { name, ...CONTENDERS[name] };
+    const contender = CONTENDERS[name];
     if (contender.isPeer) return { ...contender, scripts: sdks };
     return builds.map(({ folder, label }) => ({
       ...contender,
-      label,
       title: label ? `${contender.title} in ${label}` : contender.title,
       scripts: readBuild(folder),
     }));

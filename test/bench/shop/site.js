@@ -7,6 +7,10 @@ import { Collector } from './collector.js';
 
 export const LATENCY = 100;
 
+/** A page that a visitor goes on to answers slower than the collector, as one that a server must render does. */
+const NEXT_PAGES = ['/next', '/elsewhere'];
+const NEXT_PAGE_LATENCY = 300;
+
 /** The browser blocks a request to any other origin, and tells the site of it. */
 const POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' blob: data:; report-uri /blocked";
 
@@ -50,6 +54,7 @@ export async function startSite(contender) {
       const { status, headers, body } = site.collector.receive(bytes);
       return [status, { 'content-type': 'application/json', ...headers }, JSON.stringify(body)];
     }
+    if (path === '/maintenance') return [method === 'GET' ? 503 : 405, { 'content-type': 'text/html' }, HEAD];
     if (pages.has(path)) {
       site.openedAt ??= performance.now();
       return [200, { 'content-type': 'text/html', 'content-security-policy': POLICY }, pages.get(path)];
@@ -67,8 +72,9 @@ export async function startSite(contender) {
     if (site.isOffline) return request.destroy();
     const bytes = await buffer(request).catch(() => undefined);
     if (!bytes) return;
-    const [status, headers, body] = answer(request.method, request.url.split('?')[0], bytes);
-    await sleep(LATENCY);
+    const [path] = request.url.split('?');
+    const [status, headers, body] = answer(request.method, path, bytes);
+    await sleep(NEXT_PAGES.includes(path) ? NEXT_PAGE_LATENCY : LATENCY);
     response.writeHead(status, headers).end(body);
   });
 
