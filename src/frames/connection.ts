@@ -7,7 +7,7 @@ const OVERDUE = 7;
  * Greets the parent until it answers, so that either side may load first. Returns a function that sends a job,
  * or keeps it until then.
  */
-export const connect = (
+export const connectToHost = (
   host: string | undefined,
   eventName: string,
   onUpdate: (update: Update) => void,

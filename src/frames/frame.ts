@@ -1,7 +1,7 @@
 /** The script for a partner's iframe. It gives `window.nextmq` the four methods that work across the boundary. */
 import { copy } from '../support/copy.js';
 import type { JobStatus } from '../types/job.js';
-import { connect } from './connection.js';
+import { connectToHost } from './connection.js';
 import type { Update } from './protocol.js';
 
 const REMEMBERED = 1000;
@@ -49,7 +49,7 @@ if (!early?.enqueue) {
     for (const [listener] of listeners) guarded(() => listener(state));
   };
 
-  const send = connect(attributes.host, eventName, update);
+  const send = connectToHost(attributes.host, eventName, update);
 
   const add = (detail: unknown): string => {
     const job: FrameState['job'] = { id: `frame-${++count}` };

@@ -30,14 +30,14 @@ const host: Chunk = (port) => {
 
   function receive(origin: string, channel: MessagePort, [frameId, detail, age]: Request): void {
     const sender = getOrCreate(senders, origin, () => ({ unfinished: 0, faults: 0 }));
-    const refuse = (code: ErrorCode): void =>
+    const reject = (code: ErrorCode): void =>
       channel.postMessage({ id: frameId, status: 'failed', code } satisfies Update);
     const warn: Report = (message, fix) => {
       if (++sender.faults <= MOST_FAULTS) port.warn(message.replace(/^job/, `job from ${origin}`), fix);
     };
     const patterns = allowed.get(origin);
     if (!patterns) {
-      refuse('forbidden');
+      reject('forbidden');
       return;
     }
     if (sender.unfinished >= MOST_UNFINISHED) {
@@ -45,7 +45,7 @@ const host: Chunk = (port) => {
         `queue-full: ${origin} has ${MOST_UNFINISHED} unfinished jobs`,
         'Have it send fewer, or with an expiresIn',
       );
-      refuse('queue-full');
+      reject('queue-full');
       return;
     }
 
@@ -54,7 +54,7 @@ const host: Chunk = (port) => {
     if (isForbidden) warn(`frames: ${quote(fields.type)} is not listed for ${origin}`, 'List it, if that is meant');
     if (problem) sender.faults++;
     if ((problem || isForbidden) && sender.faults > MOST_FAULTS) {
-      refuse(problem ? 'invalid-job' : 'forbidden');
+      reject(problem ? 'invalid-job' : 'forbidden');
       return;
     }
     if (fields.priority && fields.priority > 0) fields.priority = 0;

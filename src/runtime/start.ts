@@ -1,15 +1,15 @@
 import { measureFrozenTime } from '../support/clock.js';
 import { ONLINE } from '../support/keys.js';
 import type { Page } from '../types/link.js';
-import { connect } from './index.js';
-import type { LocateChunk } from './routing/chunks.js';
+import { createQueue } from './index.js';
+import type { LocateChunk } from './loading/chunks.js';
 
 /** Gives every instance on the page its queue, those that are made later too. A second runtime does nothing. */
 export function start(page: Page, locate: LocateChunk): void {
   if (page.update) return;
   const queues: ((key: string) => void)[] = [];
   const update = (key?: string): void => {
-    for (const [name, bridge] of page.instances) if (!bridge.link.port) queues.push(connect(bridge, name, locate));
+    for (const [name, bridge] of page.instances) if (!bridge.link.port) queues.push(createQueue(bridge, name, locate));
     if (key !== undefined) for (const requirementChanged of queues) requirementChanged(key);
   };
   page.update = update;

@@ -1,5 +1,11 @@
 /** The clock for every wait. It never goes back, and it follows fake timers, whichever of them a test fakes. */
 
+/** A time in milliseconds on this clock. The compiler keeps it apart from an `AwakeTime` and an `EpochTime`. */
+export type MonotonicTime = number & { readonly clock?: 'monotonic' };
+
+/** A time on the same clock, less the time for which the page was frozen. */
+export type AwakeTime = number & { readonly clock?: 'awake' };
+
 /** Below the 2 ** 31 ms at which `setTimeout` overflows and fires at once. */
 const LONGEST_TIMEOUT = 1e9;
 
@@ -13,7 +19,7 @@ let frozenBefore = 0;
 let source: Performance;
 let sourceCameWith: unknown;
 
-export function now(): number {
+export function now(): MonotonicTime {
   if (sourceCameWith !== setTimeout) [source, sourceCameWith] = [performance, setTimeout];
   const reading = source.now() + lead;
   if (reading < latest) lead += latest - reading;
@@ -22,7 +28,7 @@ export function now(): number {
 }
 
 /** Calls back at this time, or after the longest wait that a timer allows. Returns the undo. */
-export function callAt(time: number, callback: () => void): () => void {
+export function callAt(time: MonotonicTime, callback: () => void): () => void {
   const from = now();
   const wait = Math.min(Math.max(Math.ceil(time - from), 0), LONGEST_TIMEOUT);
   // Kept, because a test may swap the timer functions before this one is cleared.
@@ -34,19 +40,19 @@ export function callAt(time: number, callback: () => void): () => void {
   return () => clear(timer);
 }
 
-/** The milliseconds for which the page has stood still so far, frozen or in the back/forward cache. */
+/** The milliseconds for which the page has been frozen so far, in a hidden tab or in the back/forward cache. */
 export const frozenTime = (): number => frozenBefore + (frozenSince === undefined ? 0 : now() - frozenSince);
 
 /** The clock without that time. Timeouts go by it. */
-export const awakeTime = (): number => now() - frozenTime();
+export const awakeTime = (): AwakeTime => now() - frozenTime();
 
 /** Calls back after this much awake time. Returns the undo. */
 export function callWhenAwakeFor(milliseconds: number, callback: () => void): () => void {
   const deadline = awakeTime() + milliseconds;
   let undo: () => void;
   const wait = (): void => {
-    const still = frozenTime();
-    undo = callAt(deadline + still, () => (frozenTime() > still ? wait() : callback()));
+    const frozen = frozenTime();
+    undo = callAt(deadline + frozen, () => (frozenTime() > frozen ? wait() : callback()));
   };
   wait();
   return () => undo();

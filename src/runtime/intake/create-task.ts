@@ -1,3 +1,4 @@
+import type { MonotonicTime } from '../../support/clock.js';
 import { wallClock } from '../../support/wall-clock.js';
 import type { Job } from '../../types/job.js';
 import type { Past } from '../../types/link.js';
@@ -20,7 +21,14 @@ function applyPast(task: Task, past: Past): void {
 }
 
 /** Options are taken from `fields`, which inherits nothing, and not from `job`, which its subscribers may change. */
-export function createTask(job: Job, fields: JobFields, label: Label, order: number, now: number, past?: Past): Task {
+export function createTask(
+  job: Job,
+  fields: JobFields,
+  label: Label,
+  order: number,
+  now: MonotonicTime,
+  past?: Past,
+): Task {
   const task = new Task(job, label, order, past ? now - ageOf(job, past) : now);
   if (fields.delay) task.dueAt += fields.delay;
   if (fields.expiresIn !== undefined) task.expiresAt = task.sentAt + fields.expiresIn;

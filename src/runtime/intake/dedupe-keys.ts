@@ -6,6 +6,10 @@ const REMEMBERED_KEYS = 100_000;
 /** The latest unfinished job with a key, or the time until which a completed one blocks it. */
 type KeyUse = Task | number | undefined;
 
+/**
+ * Each key names at most one unfinished job: `take` is called as a job is queued, and `release` as it ends. A key that
+ * was not released would replace or skip later jobs on behalf of one that is over.
+ */
 export class DedupeKeys {
   /** One map for both: a second would add a tenth to the cost of a job with a key. */
   readonly #uses = new Map<string, KeyUse>();
@@ -22,10 +26,10 @@ export class DedupeKeys {
     this.#uses.set(key, task);
   }
 
-  /** Frees the key of a job that has ended. That of a completed job goes on blocking for its `dedupeTtl`. */
+  /** Frees a job's key if the job has ended. That of a completed job goes on blocking for its `dedupeTtl`. */
   release(task: Task): void {
     const { key, keyTtl } = task;
-    if (!key || this.#uses.get(key) !== task) return;
+    if (!key || !task.hasEnded || this.#uses.get(key) !== task) return;
     if (task.status === 'completed' && keyTtl !== 0) this.#block(key, keyTtl ? now() + keyTtl : Infinity);
     else this.#uses.delete(key);
   }

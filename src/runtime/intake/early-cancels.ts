@@ -1,5 +1,5 @@
-import { now } from '../../support/clock.js';
-import { wallClock } from '../../support/wall-clock.js';
+import { type MonotonicTime, now } from '../../support/clock.js';
+import { type EpochTime, wallClock } from '../../support/wall-clock.js';
 import type { Task } from '../jobs/task.js';
 
 const MOST = 100;
@@ -8,23 +8,22 @@ const PATIENCE = 5000;
 
 interface Cancel {
   test(task: Task): unknown;
-  /** By the wall clock, and by the monotonic one. */
-  date: number;
-  time: number;
+  date: EpochTime;
+  time: MonotonicTime;
 }
 
 /** Recent calls of `cancel`. They hold for stored jobs that were not back yet. */
 export class EarlyCancels {
   readonly #cancels: Cancel[] = [];
-  #restoreBegan: number | undefined;
+  #restoreBegan: MonotonicTime | undefined;
 
   add(test: Cancel['test']): void {
     if (this.#cancels.push({ test, date: wallClock(), time: now() }) > MOST) this.#cancels.shift();
   }
 
-  /** Until this is called, every call is recent. */
-  noteRestore(): void {
-    this.#restoreBegan ??= now();
+  /** Until stored jobs can come back, every call is recent. A page that is prerendered takes none up. */
+  noteStorage(isAttached: boolean, isPrerendering: boolean): void {
+    if (isAttached && !isPrerendering) this.#restoreBegan ??= now();
   }
 
   covers(task: Task): boolean {

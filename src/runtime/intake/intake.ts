@@ -1,4 +1,4 @@
-import { now } from '../../support/clock.js';
+import { type MonotonicTime, now } from '../../support/clock.js';
 import { scopedKey } from '../../support/keys.js';
 import { queueError, quote } from '../../support/messages.js';
 import { wallClock } from '../../support/wall-clock.js';
@@ -10,6 +10,7 @@ import type { Problems } from '../jobs/problems.js';
 import type { Task } from '../jobs/task.js';
 import { createTask } from './create-task.js';
 import { DedupeKeys } from './dedupe-keys.js';
+import { EarlyCancels } from './early-cancels.js';
 import { readJob } from './read-job.js';
 
 interface Needs {
@@ -20,12 +21,13 @@ interface Needs {
   /** Ends one job that has been marked as cancelled, and says whether there was one. */
   makeRoom(): boolean;
   /** Hands a queued job to the next stage. */
-  accept(task: Task, now: number): void;
+  accept(task: Task, now: MonotonicTime): void;
 }
 
 /** Makes a job of what a sender wrote, and queues it or records why not. */
 export class Intake {
   readonly keys = new DedupeKeys();
+  readonly earlyCancels = new EarlyCancels();
   readonly #needs: Needs;
   /** The message of an overflow that is not over. */
   #overflow: string | undefined;
@@ -67,7 +69,7 @@ export class Intake {
     return this.receive(detail, stamp);
   }
 
-  #admit(task: Task, fields: JobFields, time: number): boolean {
+  #admit(task: Task, fields: JobFields, time: MonotonicTime): boolean {
     const { ledger, accept } = this.#needs;
     const key = fields.dedupeKey && scopedKey(task.job);
     const use = key ? this.keys.lookUp(key) : undefined;
@@ -89,6 +91,7 @@ export class Intake {
       task.dueAt = Math.min(task.dueAt, (task.burstStart ?? task.sentAt) + fields.maxWait);
     if (replaced) ledger.dismiss(replaced, 'replaced');
     if (!task.hasEnded) ledger.announce(task);
+    if (this.earlyCancels.covers(task)) ledger.dismiss(task, 'cancelled');
     accept(task, time);
     return true;
   }

@@ -1,9 +1,7 @@
 import * as field from '../../support/fields.js';
-import { parseHandJson } from '../../support/hand-json.js';
 import { show } from '../../support/messages.js';
-import { isConsent } from '../../support/near-miss.js';
-import { readSlip } from '../../support/read-slip.js';
 import type { JobFields, JobReading, Report } from '../../types/port.js';
+import { parseHandJson, readMisplacedConsent, readMistypedField } from '../typos/index.js';
 
 const JOB_FIELDS = field.defineFields({
   type: field.text,
@@ -25,17 +23,6 @@ function parseDetail(detail: unknown, warn: Report): field.Input | undefined {
   return { ...input, requirements: reread.requirements };
 }
 
-/** Finds consent that was meant as an option, as in `enqueue(type, { requirements })`. */
-function consentInPayload(payload: unknown): string[] | undefined {
-  try {
-    const value = (payload as Partial<JobFields> | null | undefined)?.requirements;
-    return value && field.toNames(value)?.filter(isConsent);
-  } catch {
-    // A payload that cannot be read is the handler's business.
-    return undefined;
-  }
-}
-
 function readInto(fields: JobFields, input: field.Input, warn: Report): string | undefined {
   let problem: string | undefined;
   const addRequirements = (names: string[]): void => {
@@ -43,13 +30,10 @@ function readInto(fields: JobFields, input: field.Input, warn: Report): string |
   };
   for (const leftover of field.readFields(input, JOB_FIELDS, fields)) {
     if (leftover.problem) problem ??= leftover.problem;
-    else addRequirements(readSlip(leftover, 'job', warn));
+    else addRequirements(readMistypedField(leftover, 'job', warn));
   }
-  const misplaced = fields.requirements ? undefined : consentInPayload(fields.payload);
-  if (misplaced?.length) {
-    warn('job: "requirements" stands in the payload, and was read as an option', 'Put it beside the payload');
-    addRequirements(misplaced);
-  }
+  const misplaced = fields.requirements ? undefined : readMisplacedConsent(fields.payload, warn);
+  if (misplaced) addRequirements(misplaced);
   if (fields.delay && fields.delay < 0) fields.delay = 0;
   return problem ?? (fields.type ? undefined : 'type is missing');
 }

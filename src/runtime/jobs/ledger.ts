@@ -14,7 +14,10 @@ export interface LedgerHooks {
   changed(task: Task): void;
 }
 
-/** The jobs of one instance, and the only place where a status changes. */
+/**
+ * The jobs of one instance. Only `setStatus` changes a status, and it takes the job out of every place where it waits:
+ * a job that ended in any other way would keep its slot, its timer and its dedupe key.
+ */
 export class Ledger {
   unfinished = new Map<Label, Task>();
   readonly history = new RecentMap<Label, Task>();
@@ -54,10 +57,7 @@ export class Ledger {
     task.status = status;
     task.result = status === 'completed' ? outcome : undefined;
     task.error = status === 'completed' ? undefined : outcome;
-    if (ended) {
-      task.running = undefined;
-      ended.release();
-    }
+    ended?.release();
     if (status !== 'pending' && status !== 'processing') this.#close(task);
     this.#hooks.changed(task);
     this.announce(task);
@@ -78,6 +78,12 @@ export class Ledger {
   /** Remembers a job that is about to end without having been queued. */
   turnAway(task: Task): Task {
     return this.history.remember(task.label, task);
+  }
+
+  /** Calls back once the job has ended, before any subscriber hears of it. */
+  whenEnded(task: Task, callback: () => void): void {
+    if (task.hasEnded) callback();
+    else task.waiters = [...(task.waiters ?? []), callback];
   }
 
   /** Forgets every job, and returns those that have yet to be ended. */

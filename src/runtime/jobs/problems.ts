@@ -5,7 +5,7 @@ import type { Problem, Report } from '../../types/port.js';
 /** For the whole page: several instances may meet the same problem. */
 const logged = new RecentMap<string, true>();
 
-/** The warnings and slips of one instance. Each is logged once, with its fix. */
+/** The warnings and errors of one instance. Each is logged once, with its fix. */
 export class Problems {
   readonly list = new RecentMap<string, Problem>();
   readonly warn: Report = (message, fix) => this.#add('warn', message, fix);

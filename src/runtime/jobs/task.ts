@@ -1,7 +1,7 @@
-import { now } from '../../support/clock.js';
+import { type AwakeTime, type MonotonicTime, now } from '../../support/clock.js';
 import type { Stores } from '../../support/context.js';
 import { HeapItem } from '../../support/heap.js';
-import { wallClock } from '../../support/wall-clock.js';
+import { type EpochTime, wallClock } from '../../support/wall-clock.js';
 import type { CancelCode, Job, JobStatus } from '../../types/job.js';
 import type { LiveJob, ModuleSource, Phase } from '../../types/port.js';
 
@@ -12,70 +12,74 @@ export type Label = number | string;
 
 /** The attempt that a job has under way. */
 export interface Running {
-  /** Frees its slot. */
+  /** Frees its slot, and leaves the job without an attempt. */
   release(): void;
   abort(reason: unknown): void;
 }
 
 /**
- * A job with all that the queue knows about it. Times without a comment are on the monotonic clock. Every field is set
+ * A job with all that the queue knows about it. Intake gives the fields their first values. From then on each group is
+ * written only by the folder that it names, so that is the one place to look when a value is wrong. Every field is set
  * from the start, because adding one to a job that has waited costs far more.
  */
 export class Task extends HeapItem implements LiveJob {
+  // Written by intake/.
   readonly job: Job;
   readonly label: Label;
-  readonly sentAt: number;
-  /** When its delay or its retry backoff ends. */
-  dueAt: number;
-  expiresAt: number | undefined = undefined;
+  readonly sentAt: MonotonicTime;
+  expiresAt: MonotonicTime | undefined = undefined;
   priority = 0;
   /** The sender's own. */
   requirements: string[] | undefined = undefined;
   ifRefused: 'cancel' | undefined = undefined;
-
-  status: JobStatus = 'pending';
-  attempt = 0;
-  result: unknown = undefined;
-  error: unknown = undefined;
-  progress: unknown = undefined;
-  /** Epoch milliseconds. The first is when the module that it waited for came. */
-  downloadedAt: number | undefined = undefined;
-  startedAt: number | undefined = undefined;
-  finishedAt: number | undefined = undefined;
-  /** Its trace, once that is more than these three times say. */
-  phases: Phase[] | undefined = undefined;
   /** Malformed or forbidden, so `retry` will not add it again. */
   isInvalid = false;
+  key: string | undefined = undefined;
+  /** For how long the key blocks once the job has completed. Without it, for good. */
+  keyTtl: number | undefined = undefined;
+  /** When the first of the jobs that it has replaced was sent. */
+  burstStart: MonotonicTime | undefined = undefined;
+  /** A later job has taken over its key. */
+  hasSuccessor = false;
+
+  // Written by jobs/.
+  status: JobStatus = 'pending';
+  result: unknown = undefined;
+  error: unknown = undefined;
+  finishedAt: EpochTime | undefined = undefined;
+  /** Its trace, once that is more than `downloadedAt`, `startedAt` and `finishedAt` say. See `note`. */
+  phases: Phase[] | undefined = undefined;
   /** It is among many that are being cancelled, and its turn has yet to come. */
   cancelledAs: CancelCode | undefined = undefined;
   /** Those who wait for its `result`. */
   waiters: (() => void)[] | undefined = undefined;
 
-  key: string | undefined = undefined;
-  /** For how long the key blocks once the job has completed. Without it, for good. */
-  keyTtl: number | undefined = undefined;
-  /** When the first of the jobs that it has replaced was sent. */
-  burstStart: number | undefined = undefined;
-  /** A later job has taken over its key. */
-  hasSuccessor = false;
-
+  // Written by scheduling/.
+  /** When its delay or its retry backoff ends. */
+  dueAt: MonotonicTime;
   /** The jobs that wait for the same thing. */
   held: Set<Task> | undefined = undefined;
   /** The next moment to look at it again, or its attempt's timeout. */
   timer: HeapItem | undefined = undefined;
   /** The module whose download is all that it waits for. */
   awaited: ModuleSource | undefined = undefined;
-  /** When it fails for want of a handler, in the page's awake time. */
-  deadline: number | undefined = undefined;
+  /** When the module that it waited for came. */
+  downloadedAt: EpochTime | undefined = undefined;
+  /** When it fails for want of a handler. */
+  deadline: AwakeTime | undefined = undefined;
 
+  // Written by running/.
   running: Running | undefined = undefined;
+  attempt = 0;
+  startedAt: EpochTime | undefined = undefined;
+  progress: unknown = undefined;
   /** Attempts that have failed on this page and were counted against its retries. */
   failures = 0;
   /** Its last attempt failed offline. */
   needsNetwork = false;
   stores: Stores | undefined = undefined;
 
-  constructor(job: Job, label: Label, order: number, sentAt: number) {
+  constructor(job: Job, label: Label, order: number, sentAt: MonotonicTime) {
     super();
     this.job = job;
     this.label = label;
@@ -102,7 +106,7 @@ export class Task extends HeapItem implements LiveJob {
   }
 
   /** Begins a phase of its trace, unless it is in that one already. */
-  note(name: Phase['name'], at?: number): Phase {
+  note(name: Phase['name'], at?: EpochTime): Phase {
     this.phases = this.trace ?? [];
     const last = this.phases.at(-1);
     if (last?.name === name) return last;

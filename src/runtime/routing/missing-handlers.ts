@@ -37,8 +37,7 @@ export class MissingHandlers {
     const types = [...this.#types];
     this.clear();
     for (const type of types) {
-      const { source, handlers, post } = this.#routes.of(type);
-      if (source || handlers || post) continue;
+      if (this.#routes.of(type).target.kind !== 'none') continue;
       if (this.#link.isHydrating) this.add(type);
       else this.#warn(`no handler for ${quote(type)} yet`, 'Give it a route, or check the type');
     }

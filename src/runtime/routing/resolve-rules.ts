@@ -1,10 +1,17 @@
 import { bareObject } from '../../support/fields.js';
 import { quote } from '../../support/messages.js';
+import type { Hit, Table } from '../../support/route-table.js';
 import type { Report, RouteEntry, Rules, Target } from '../../types/port.js';
-import { findNearMisses } from './near-misses.js';
-import { findHits, type Hit, type Table } from './table.js';
+import { findNearMisses } from '../typos/index.js';
+import { findHits } from './find-hits.js';
 
 const POST_RETRIES = 10;
+
+export interface Resolution {
+  rules: Rules;
+  /** A rule holds for the type only because its pattern nearly matches. A new handler may change that. */
+  hasGuessed: boolean;
+}
 
 function targetOfRoute({ load, url, post }: RouteEntry): Target | undefined {
   const source = load ?? url;
@@ -22,7 +29,7 @@ function targetOfHit({ pattern, entry }: Hit, table: Table, report: Report): Tar
 }
 
 /** Works out what the routes say about one type. */
-export function resolveRules(table: Table, type: string, report: Report): Rules {
+export function resolveRules(table: Table, type: string, report: Report): Resolution {
   const hits = findHits(table, type);
   const requirements: string[] = [];
   const settings: RouteEntry = bareObject();
@@ -36,12 +43,19 @@ export function resolveRules(table: Table, type: string, report: Report): Rules 
     Object.assign(settings, hit.entry);
     requirements.push(...(hit.entry.requirements ?? []));
   }
-  for (const route of findNearMisses(table, type, hits, report)) {
+  const nearMisses = findNearMisses(table, type, hits);
+  for (const { pattern, route, isGuess } of nearMisses) {
     requirements.push(...(route.requirements ?? []));
     if (route.ifRefused === 'cancel') settings.ifRefused = 'cancel';
+    if (isGuess) {
+      report(
+        `route ${quote(pattern)}: nearly matches ${quote(type)}, so its rule holds for it`,
+        'Correct the pattern, or give that type a route with "requirements": []',
+      );
+    }
   }
 
-  return {
+  const rules: Rules = {
     requirements,
     ifRefused: settings.ifRefused ?? 'wait',
     timeout: settings.timeout ?? 30_000,
@@ -57,4 +71,5 @@ export function resolveRules(table: Table, type: string, report: Report): Rules 
     handlers: target.kind === 'functions' ? target.handlers : undefined,
     post: target.kind === 'post' ? target.url : undefined,
   };
+  return { rules, hasGuessed: nearMisses.some(({ isGuess }) => isGuess) };
 }

@@ -1,11 +1,14 @@
 import { UNREADABLE } from '../../support/keys.js';
 import { RecentMap } from '../../support/maps.js';
+import { hasHandler, type Table } from '../../support/route-table.js';
 import type { Handler } from '../../types/handler.js';
 import type { Report, RouteEntry, Rules } from '../../types/port.js';
 import { resolveRules } from './resolve-rules.js';
-import { hasHandler, type Table } from './table.js';
 
-/** The handler map of one instance. Whoever changes it calls `changed`. */
+/**
+ * The routes and handlers of one instance. Settings and `on()` write the public fields, and must then call `changed`:
+ * otherwise jobs would go on under the rules that were worked out before.
+ */
 export class Routes implements Table {
   readonly routes = new Map<string, RouteEntry>();
   readonly handlers = new Set<[pattern: string, handler: Handler]>();
@@ -19,10 +22,7 @@ export class Routes implements Table {
   readonly #report: Report;
 
   constructor(report: Report) {
-    this.#report = (message, fix) => {
-      this.hasGuessed = true;
-      report(message, fix);
-    };
+    this.#report = report;
   }
 
   /** Worked out once per type, until the routes change. */
@@ -40,7 +40,8 @@ export class Routes implements Table {
   }
 
   #resolve(type: string): Rules {
-    const rules = resolveRules(this, type, this.#report);
+    const { rules, hasGuessed } = resolveRules(this, type, this.#report);
+    this.hasGuessed ||= hasGuessed;
     if (this.holdsAll) rules.requirements.push(`${UNREADABLE}handlers`);
     return rules;
   }

@@ -1,4 +1,4 @@
-import { awakeTime, frozenTime, now } from '../../support/clock.js';
+import { type AwakeTime, awakeTime, frozenTime, type MonotonicTime, now } from '../../support/clock.js';
 import { attachContext } from '../../support/context.js';
 import { queueError } from '../../support/messages.js';
 import { wallClock } from '../../support/wall-clock.js';
@@ -15,13 +15,13 @@ export interface AttemptNeeds {
   ledger: Ledger;
   middleware: ReadonlySet<[Middleware]>;
   downloads: ReadonlyMap<ModuleSource, Download>;
-  send(parcel: PostAttempt): unknown;
+  send(attempt: PostAttempt): unknown;
   /** Whether the job has its requirements met at this very moment. */
   isAllowed(task: Task): boolean;
   networkChanges(): number;
   timers: Timers;
-  /** Hands a job that is pending again back to the scheduler. */
-  place(task: Task): void;
+  /** Makes the job pending again, and due at this time. */
+  requeue(task: Task, error: unknown, dueAt: MonotonicTime): void;
   /** Lets the scheduler use the rest of its slice. */
   goOn(): void;
 }
@@ -42,11 +42,12 @@ export class Attempt implements Running, Chain {
   readonly #lane: { running: number };
   readonly #networkChanges: number;
   /** The post chunk has the job, or has failed with it. */
-  #isWithCarrier = false;
-  #isExcused = false;
+  #isWithTransport = false;
+  #isFreeRetry = false;
 
   constructor(needs: AttemptNeeds, task: Task, rules: Rules, lane: { running: number }) {
-    const download = rules.source ? needs.downloads.get(rules.source) : undefined;
+    const { target } = rules;
+    const download = target.kind === 'module' ? needs.downloads.get(target.source) : undefined;
     const module = download?.status === 'loaded' ? download.module : undefined;
     this.#needs = needs;
     this.#task = task;
@@ -57,7 +58,8 @@ export class Attempt implements Running, Chain {
     this.context = new AttemptContext(task, rules.params, (value) => this.#progress(value));
     this.middleware = needs.middleware.size ? [...needs.middleware].map(([middleware]) => middleware) : NO_MIDDLEWARE;
     this.schema = module?.schema;
-    this.handlers = module ? [module.default] : (rules.handlers ?? [() => this.#post()]);
+    if (module) this.handlers = [module.default];
+    else this.handlers = target.kind === 'functions' ? target.handlers : [() => this.#post()];
   }
 
   /** Says whether it is over already. */
@@ -84,6 +86,7 @@ export class Attempt implements Running, Chain {
   }
 
   release(): void {
+    this.#task.running = undefined;
     this.#lane.running--;
   }
 
@@ -103,7 +106,7 @@ export class Attempt implements Running, Chain {
   #confirm(): boolean {
     if (this.#isCurrent && !this.#needs.isAllowed(this.#task) && this.#isCurrent) {
       this.#task.attempt--;
-      this.#requeue(undefined);
+      this.#requeue(undefined, this.#task.dueAt);
     }
     return this.#isCurrent;
   }
@@ -119,11 +122,11 @@ export class Attempt implements Running, Chain {
     );
   }
 
-  /** The deadline is in awake time, so it moves back by as long as the page stands still. */
-  #watch(deadline: number): void {
-    const still = frozenTime();
-    this.#needs.timers.set(this.#task, deadline + still, () => {
-      if (frozenTime() > still) this.#watch(deadline);
+  /** The deadline moves back by as long as the page is frozen. */
+  #watch(deadline: AwakeTime): void {
+    const frozen = frozenTime();
+    this.#needs.timers.set(this.#task, deadline + frozen, () => {
+      if (frozenTime() > frozen) this.#watch(deadline);
       else this.#timeOut();
     });
   }
@@ -137,7 +140,7 @@ export class Attempt implements Running, Chain {
   async #post(): Promise<unknown> {
     const { context } = this;
     const phase = this.#task.note('attempt');
-    this.#isWithCarrier = true;
+    this.#isWithTransport = true;
     const result = await this.#needs.send({
       job: context.job,
       order: this.#task.order,
@@ -148,10 +151,10 @@ export class Attempt implements Running, Chain {
         phase.batch = batch;
       },
       excuse: () => {
-        this.#isExcused = true;
+        this.#isFreeRetry = true;
       },
     });
-    this.#isWithCarrier = false;
+    this.#isWithTransport = false;
     return result;
   }
 
@@ -170,22 +173,21 @@ export class Attempt implements Running, Chain {
     const task = this.#task;
     const wasOffline = !navigator.onLine || this.#networkChanges !== this.#needs.networkChanges();
     const needsNetwork = wasOffline && !!(this.#rules.retries || this.#rules.persist);
-    const isExcused = needsNetwork || this.#isExcused;
-    const delay = retryDelay(task, this.#rules, error, isExcused);
+    const isFreeRetry = needsNetwork || this.#isFreeRetry;
+    const delay = retryDelay(task, this.#rules, error, isFreeRetry);
     if (delay === undefined) {
       this.#needs.ledger.fail(task, error);
       return;
     }
     task.needsNetwork = needsNetwork;
-    if (!isExcused) task.failures++;
+    if (!isFreeRetry) task.failures++;
     // The post chunk holds back the whole URL instead, which keeps a batch together and in order.
-    if (!this.#isWithCarrier) task.dueAt = now() + delay;
+    const dueAt = this.#isWithTransport ? task.dueAt : now() + delay;
     task.note('attempt', task.startedAt).error = error;
-    this.#requeue(error);
+    this.#requeue(error, dueAt);
   }
 
-  #requeue(error: unknown): void {
-    this.#needs.ledger.setStatus(this.#task, 'pending', error);
-    this.#needs.place(this.#task);
+  #requeue(error: unknown, dueAt: MonotonicTime): void {
+    this.#needs.requeue(this.#task, error, dueAt);
   }
 }

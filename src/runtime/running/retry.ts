@@ -11,10 +11,10 @@ function readHints(error: unknown): { isFinal: boolean; leastWait: number } {
   return { isFinal: retryable === false, leastWait: Number.isFinite(wait) ? Number(wait) : 0 };
 }
 
-/** The milliseconds before the next attempt, or `undefined` if there is to be none. An excused one uses up no retry. */
-export function retryDelay(task: Task, rules: Rules, error: unknown, isExcused: boolean): number | undefined {
+/** The milliseconds before the next attempt, or `undefined` if there is to be none. A free retry uses up none. */
+export function retryDelay(task: Task, rules: Rules, error: unknown, isFreeRetry: boolean): number | undefined {
   const { isFinal, leastWait } = callOut(() => readHints(error)) ?? readHints(undefined);
   if (isFinal) return undefined;
-  if (isExcused) return leastWait;
+  if (isFreeRetry) return leastWait;
   return task.failures < rules.retries ? Math.max(backoff(rules.retryDelay, task.failures), leastWait) : undefined;
 }

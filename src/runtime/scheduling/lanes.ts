@@ -1,41 +1,47 @@
+import type { MonotonicTime } from '../../support/clock.js';
 import { bareObject } from '../../support/fields.js';
 import { Heap } from '../../support/heap.js';
 import { getOrCreate } from '../../support/maps.js';
-import type { Lane as Limits } from '../../types/handler.js';
+import type { Lane } from '../../types/handler.js';
 import type { Rules } from '../../types/port.js';
 import type { Task } from '../jobs/task.js';
 
 /** Jobs that wait only for their turn. */
-export class Lane {
+export class LaneQueue {
   readonly ready = new Heap<Task>();
-  limits: Limits = bareObject();
+  limits: Lane = bareObject();
+  /** Attempts under way. Each counts itself in as it starts and out in `release`; a miscount would stall the lane. */
   running = 0;
-  lastStart = -Infinity;
+  lastStart: MonotonicTime = -Infinity;
 }
 
 export class Lanes {
   /** The lanes of handlers, in the order in which they take turns. */
-  readonly all: Lane[] = [];
+  readonly all: LaneQueue[] = [];
   /** The lane of each URL to which jobs are posted. */
-  readonly byUrl = new Map<string, Lane>();
-  readonly #byName = new Map<string, Lane>();
+  readonly byUrl = new Map<string, LaneQueue>();
+  readonly #byName = new Map<string, LaneQueue>();
 
-  named(name: string): Lane {
+  setLimits(name: string, limits: Lane): void {
+    this.#named(name).limits = limits;
+  }
+
+  #named(name: string): LaneQueue {
     return this.#byName.get(name) ?? this.#open(name);
   }
 
-  of({ post, lane }: Rules): Lane {
-    return post ? getOrCreate(this.byUrl, post, () => new Lane()) : this.named(lane);
+  of({ target, lane }: Rules): LaneQueue {
+    return target.kind === 'post' ? getOrCreate(this.byUrl, target.url, () => new LaneQueue()) : this.#named(lane);
   }
 
   /** Puts the job in line: by priority, unless the order of dispatch must be kept. */
   add(task: Task, rules: Rules): void {
     const lane = this.of(rules);
-    lane.ready.add(task, rules.post || lane.limits.ordered ? 0 : 0 - task.priority);
+    lane.ready.add(task, rules.target.kind === 'post' || lane.limits.ordered ? 0 : 0 - task.priority);
   }
 
-  #open(name: string): Lane {
-    const lane = new Lane();
+  #open(name: string): LaneQueue {
+    const lane = new LaneQueue();
     this.#byName.set(name, lane);
     this.all.push(lane);
     return lane;

@@ -1,26 +1,28 @@
-import { awakeTime, frozenTime, now as readClock } from '../../support/clock.js';
-import { ONLINE } from '../../support/keys.js';
+import { type MonotonicTime, now as readClock } from '../../support/clock.js';
 import { getOrCreate } from '../../support/maps.js';
 import { queueError } from '../../support/messages.js';
 import type { Link } from '../../types/link.js';
 import type { ModuleSource, Rules } from '../../types/port.js';
+import type { Cancellations } from '../jobs/cancellations.js';
 import type { Ledger } from '../jobs/ledger.js';
 import type { Task } from '../jobs/task.js';
-import { type Downloads, isIdle } from '../routing/downloads.js';
 import type { MissingHandlers } from '../routing/missing-handlers.js';
 import type { Routes } from '../routing/routes.js';
 import type { Lanes } from './lanes.js';
+import { planWait, type WaitPlan } from './plan-wait.js';
+import type { PlannedFetches } from './planned-fetches.js';
 import type { Requirements } from './requirements.js';
 import type { Sweeps } from './sweeps.js';
 import type { Timers } from './timers.js';
-import { reasonFor, turnOf, type Wait, type World, whyWaiting } from './why-waiting.js';
+import { turnOf, type Wait, type World, whyWaiting } from './why-waiting.js';
 
 interface Needs {
   link: Link;
   ledger: Ledger;
+  cancellations: Cancellations;
   routes: Routes;
-  downloads: Downloads;
   missing: MissingHandlers;
+  fetches: PlannedFetches;
   requirements: Requirements;
   world: World;
   lanes: Lanes;
@@ -34,18 +36,12 @@ export type Readiness = 'ready' | 'imminent' | 'not';
 /** Reading the clock costs as much as placing a job, so a sweep does it once for this many. */
 const JOBS_PER_STEP = 16;
 
-const isRequirement = (wait: Wait): wait is Wait & { on: 'requirement' } => wait.on === 'requirement';
 const isHandler = (wait: Wait): boolean => wait.on === 'handler';
-const isBrief = (wait: Wait): boolean => 'isSlow' in wait && !wait.isSlow;
 
-/** What an `ordered` lane waits out. */
-const holdsUpOrderedLane = (waits: Wait[], task: Task): boolean =>
-  waits.every(
-    (wait) =>
-      wait.on === 'retry' || 'isSlow' in wait || (isRequirement(wait) && wait.key === ONLINE && task.needsNetwork),
-  );
-
-/** Files each pending job by what it waits for: with others that lack the same thing, under a timer, or in its lane. */
+/**
+ * Files each pending job by what it waits for: with others that lack the same thing, under a timer, or in its lane.
+ * Every pending job is in a place that will wake it. `place` keeps that so; a job in none would wait for good.
+ */
 export class Placement {
   readonly #needs: Needs;
   /** By the name of a requirement. */
@@ -71,7 +67,7 @@ export class Placement {
     const download = task.awaited ? world.downloads.get(task.awaited) : undefined;
     const downloadedAt = download?.status === 'loaded' ? download.at : undefined;
     task.downloadedAt ??= downloadedAt;
-    if (task.phases || rules.post) task.note(turnOf(task, rules), downloadedAt);
+    if (task.phases || rules.target.kind === 'post') task.note(turnOf(task, rules), downloadedAt);
     task.holdIn(undefined);
     task.awaited = task.deadline = undefined;
     lanes.add(task, rules);
@@ -79,30 +75,55 @@ export class Placement {
     return 'ready';
   };
 
+  /** Takes back a job whose attempt is over. */
+  requeue(task: Task, error: unknown, dueAt: MonotonicTime): void {
+    task.dueAt = dueAt;
+    this.#needs.ledger.setStatus(task, 'pending', error);
+    this.place(task);
+  }
+
+  /** Ends a pending job's delay or backoff. */
+  promote(task: Task): void {
+    task.dueAt = Math.min(task.dueAt, readClock());
+    this.place(task);
+  }
+
   placeAll(): void {
     const { ledger, sweeps } = this.#needs;
     sweeps.later(this, this.#placeEach(ledger.unfinished.values()));
   }
 
-  /** Looks again at the jobs that lacked this requirement, and at no others. */
+  /** Looks again at the jobs that lacked this requirement, and cancels those for which a new refusal is final. */
   requirementChanged(key: string): void {
+    const { link, ledger, cancellations, routes, requirements, sweeps } = this.#needs;
+    const isNew = requirements.changed(key, ledger.lastOrder);
     const tasks = this.#gated.get(key);
     this.#gated.delete(key);
-    if (tasks) this.#needs.sweeps.later(tasks, this.#placeEach(tasks));
+    if (tasks) sweeps.later(tasks, this.#placeEach(tasks));
+    if (link.run && isNew && requirements.isRefused(key)) {
+      const isRuledOut = (task: Task): boolean => requirements.rulesOut(task, routes.of(task.job.type));
+      cancellations.cancelAll([...ledger.unfinished.values()].filter(isRuledOut), 'refused');
+    }
   }
 
-  /** A job that waits for anything else is looked at again before it starts. */
+  /** A new handler can lift a rule that was only guessed, so then any job may be free. */
   handlersChanged(): void {
-    const tasks = this.#lackingCode;
-    this.#lackingCode = new Set();
-    this.#needs.sweeps.later(tasks, this.#placeEach(tasks));
+    if (this.#needs.routes.hasGuessed) this.placeAll();
+    else this.#codeArrived();
   }
 
   /** While a download is quick, its jobs stand in their lanes, and need no look until their turn. */
   downloadChanged(source: ModuleSource): void {
-    const download = this.#needs.downloads.states.get(source);
-    if (download?.status === 'loaded') this.handlersChanged();
+    const download = this.#needs.world.downloads.get(source);
+    if (download?.status === 'loaded') this.#codeArrived();
     else if (download?.status !== 'loading' || download.isSlow) this.placeAll();
+  }
+
+  /** A job that waits for anything else is looked at again before it starts. */
+  #codeArrived(): void {
+    const tasks = this.#lackingCode;
+    this.#lackingCode = new Set();
+    this.#needs.sweeps.later(tasks, this.#placeEach(tasks));
   }
 
   *#placeEach(tasks: Iterable<Task>): Generator<void> {
@@ -126,63 +147,40 @@ export class Placement {
     return task.hasEnded;
   }
 
-  #hold(task: Task, rules: Rules, waits: Wait[], expiresAt: number): Readiness {
-    const { lanes, timers, missing } = this.#needs;
-    const [first] = waits;
-    const lacking = waits.find(isRequirement);
-    const isEarly = first.on === 'delay' || first.on === 'retry';
-    const isImminent = waits.every(isBrief);
-    if (task.phases || !isImminent || first.on !== 'download')
-      task.note(first.on === 'download' ? 'download' : reasonFor(first));
+  /** Carries out the plan for a job that cannot start. */
+  #hold(task: Task, rules: Rules, waits: Wait[], expiresAt: MonotonicTime): Readiness {
+    const { ledger, routes, missing, fetches, world, lanes, timers } = this.#needs;
+    const patience = routes.hasAnyHandler && !world.isPrerendering ? rules.timeout : 0;
+    const plan = planWait(task, waits, !!lanes.of(rules).limits.ordered, patience);
+    if (plan.phase) task.note(plan.phase);
     if (waits.some(isHandler)) missing.add(task.job.type);
-    const giveUpAt = this.#awaitHandler(task, rules, first);
-    const needsModule = first.on === 'download' || (isEarly && waits.length === 1);
-    if (rules.source && needsModule) this.#awaitDownload(task, rules.source, isEarly);
-    else task.awaited = undefined;
-    if (task.hasEnded) return 'not';
 
-    if (lacking) task.holdIn(getOrCreate(this.#gated, lacking.key, () => new Set()));
-    else task.holdIn(isImminent || isEarly ? undefined : this.#lackingCode);
-    if (isImminent || (lanes.of(rules).limits.ordered && holdsUpOrderedLane(waits, task))) lanes.add(task, rules);
+    const error = this.#reasonToGiveUp(task, rules, plan);
+    if (error) {
+      ledger.fail(task, error);
+      return 'not';
+    }
+
+    task.deadline = plan.deadline;
+    task.awaited = plan.wantsModule === 'now' ? rules.source : undefined;
+    if (plan.wantsModule && rules.source) fetches.plan(task, rules.source, plan.wantsModule);
+    task.holdIn(this.#setFor(plan));
+    if (plan.keepsPlace) lanes.add(task, rules);
     else task.leaveHeap();
-    timers.set(task, Math.min(expiresAt, giveUpAt, isEarly ? task.dueAt : Infinity), this.place);
-    return isImminent ? 'imminent' : 'not';
+    timers.set(task, Math.min(expiresAt, plan.wakeAt), this.place);
+    return plan.isImminent ? 'imminent' : 'not';
   }
 
-  /** Fails a job that has lacked only its handler for too long. Returns when that will be. */
-  #awaitHandler(task: Task, { timeout }: Rules, wait: Wait): number {
-    const { ledger, routes, world } = this.#needs;
-    const isCounting = wait.on === 'handler' && routes.hasAnyHandler && timeout && !world.isPrerendering;
-    task.deadline = isCounting ? (task.deadline ?? awakeTime() + timeout) : undefined;
-    if (task.deadline === undefined) return Infinity;
-    const giveUpAt = task.deadline + frozenTime();
-    if (giveUpAt <= readClock()) {
-      ledger.fail(task, queueError('no-handler', `no-handler after ${timeout} ms. Give the type a route`));
+  #setFor({ requirement, lacksCode }: WaitPlan): Set<Task> | undefined {
+    if (requirement !== undefined) return getOrCreate(this.#gated, requirement, () => new Set());
+    return lacksCode ? this.#lackingCode : undefined;
+  }
+
+  /** The error of a job whose code will not come. */
+  #reasonToGiveUp(task: Task, { source, timeout }: Rules, plan: WaitPlan): Error | undefined {
+    if (plan.deadline !== undefined && plan.wakeAt <= readClock()) {
+      return queueError('no-handler', `no-handler after ${timeout} ms. Give the type a route`);
     }
-    return giveUpAt;
-  }
-
-  /** A job that is early has its module fetched ahead, and a failure does not count against it. */
-  #awaitDownload(task: Task, source: ModuleSource, isEarly: boolean): void {
-    const { ledger, downloads, sweeps } = this.#needs;
-    const download = downloads.states.get(source);
-    const hasFailed = download?.status === 'failed';
-    if (hasFailed && !isEarly && task.awaited === source && !sweeps.has(source)) {
-      ledger.fail(task, download.error);
-      return;
-    }
-    task.awaited = isEarly ? undefined : source;
-    const isWanted = isIdle(download) && !(hasFailed && isEarly);
-    if (isWanted && !sweeps.has(source)) sweeps.once(source, () => this.#fetch(source, task));
-  }
-
-  /** Not within the sender's call, and only for a job that has its consent at that very moment. */
-  #fetch(source: ModuleSource, task: Task): void {
-    const { routes, downloads, requirements } = this.#needs;
-    const rules = routes.of(task.job.type);
-    const isWanted = !task.hasEnded && !task.cancelledAs && rules.source === source;
-    if (isWanted && requirements.allow(task, rules)) downloads.request(source);
-    // Another job may still want it.
-    else this.placeAll();
+    return plan.wantsModule === 'now' && source ? this.#needs.fetches.failureOf(task, source) : undefined;
   }
 }

@@ -1,14 +1,14 @@
-import { now } from '../../support/clock.js';
+import { type MonotonicTime, now } from '../../support/clock.js';
 import { ONLINE, UNREADABLE } from '../../support/keys.js';
 import { show } from '../../support/messages.js';
-import { wallClock } from '../../support/wall-clock.js';
+import { type EpochTime, wallClock } from '../../support/wall-clock.js';
 import type { LinkedBridge, Page } from '../../types/link.js';
 import type { Report, Rules } from '../../types/port.js';
 import type { Task } from '../jobs/task.js';
 
 /** The moment at which a requirement stopped being `false`, with the last job sent by then. */
 interface RefusalEnd {
-  time: number;
+  time: MonotonicTime;
   order: number;
 }
 
@@ -23,8 +23,8 @@ export class Requirements {
   readonly #bridge: LinkedBridge;
   readonly #page: Page;
   readonly #warn: Report;
-  /** Each `true` or `false`, with the epoch milliseconds at which it was given. */
-  readonly #answers = new Map<string, { value: boolean; at: number }>();
+  /** Each `true` or `false`, with the time at which it was given. */
+  readonly #answers = new Map<string, { value: boolean; at: EpochTime }>();
   readonly #refusalEnds = new Map<string, RefusalEnd>();
 
   constructor(bridge: LinkedBridge, warn: Report) {

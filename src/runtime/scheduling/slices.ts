@@ -1,10 +1,16 @@
-import { callAt, now } from '../../support/clock.js';
+import { callAt, type MonotonicTime, now } from '../../support/clock.js';
 
 /** Milliseconds. */
 export const SLICE = 5;
 
-/** Does one small piece of work, and returns when there is more: `now` if there is at once. */
-type Step = (now: number) => number;
+/**
+ * When there is more to do. It is one of three things: the `now` that the step was given, for at once; a later time, to
+ * which a timer is set; or `Infinity`, for not until somebody calls `wake` or `goOn`.
+ */
+export type NextWorkAt = MonotonicTime;
+
+/** Does one small piece of work. */
+type Step = (now: MonotonicTime) => NextWorkAt;
 
 /** Gives the queue its time, a slice per task of the page. */
 export class Slices {
@@ -37,8 +43,8 @@ export class Slices {
     this.wake();
   }
 
-  /** Uses what is left of this slice. Returns when there is more to do. */
-  readonly goOn = (): number => {
+  /** Uses what is left of this slice. */
+  readonly goOn = (): NextWorkAt => {
     for (let time = now(); time < this.#end; time = now()) {
       const next = this.take(this.#step, time);
       if (next > time) return next;
@@ -48,7 +54,7 @@ export class Slices {
   };
 
   /** Takes a step, unless it is called from within one. */
-  take(step: Step, time: number): number {
+  take(step: Step, time: MonotonicTime): NextWorkAt {
     if (this.#isWorking) return Infinity;
     this.#isWorking = true;
     try {
@@ -71,7 +77,7 @@ export class Slices {
     if (!this.#askedWith) this.#runAt(next);
   };
 
-  #runAt(time: number): void {
+  #runAt(time: MonotonicTime): void {
     this.#undoTimer?.();
     this.#undoTimer = time < Infinity ? callAt(time, this.#run) : undefined;
   }

@@ -1,3 +1,4 @@
+import type { MonotonicTime } from '../../support/clock.js';
 import { Heap, HeapItem } from '../../support/heap.js';
 import type { Task } from '../jobs/task.js';
 
@@ -17,12 +18,12 @@ class Timer extends HeapItem {
 export class Timers {
   readonly #heap = new Heap<Timer>();
 
-  get next(): number {
+  get next(): MonotonicTime {
     return this.#heap.first?.rank ?? Infinity;
   }
 
   /** Replaces the job's timer. At `Infinity` it has none. */
-  set(task: Task, at: number, fire: (task: Task) => void): void {
+  set(task: Task, at: MonotonicTime, fire: (task: Task) => void): void {
     task.timer?.leaveHeap();
     const timer = at < Infinity ? new Timer(task, fire) : undefined;
     if (timer) this.#heap.add(timer, at);
@@ -30,7 +31,7 @@ export class Timers {
   }
 
   /** Fires the first if it is due, and says whether it was. */
-  fireOne(now: number): boolean {
+  fireOne(now: MonotonicTime): boolean {
     const timer = this.#heap.first;
     if (!timer || timer.rank > now) return false;
     timer.leaveHeap();

@@ -1,15 +1,16 @@
+import type { MonotonicTime } from '../../support/clock.js';
 import { ONLINE } from '../../support/keys.js';
 import type { WaitReason } from '../../types/job.js';
 import type { ChunkName, Download, ModuleSource, Rules } from '../../types/port.js';
 import type { Task } from '../jobs/task.js';
-import type { ChunkState } from '../routing/chunks.js';
+import type { ChunkState } from '../loading/chunks.js';
 import { requirementsOf } from './requirements.js';
 
 /** Something that keeps a job from starting. Until it `isSlow`, the job holds its place in line. */
 export type Wait =
   | { on: 'delay' | 'retry' | 'handler' | 'prerender' }
   | { on: 'requirement'; key: string }
-  | { on: 'download'; source: ModuleSource; isSlow: boolean }
+  | { on: 'download'; isSlow: boolean }
   | { on: 'chunk'; isSlow: boolean };
 
 /** What the answer depends on, beside the job and its rules. */
@@ -21,25 +22,25 @@ export interface World {
   chunks: ReadonlyMap<ChunkName, ChunkState>;
 }
 
-function addMissingCode(waits: Wait[], { source, persist, post }: Rules, { downloads, chunks }: World): void {
-  const download = source ? downloads.get(source) : undefined;
-  if (source && download?.status !== 'loaded') {
+function addMissingCode(waits: Wait[], { target, persist }: Rules, { downloads, chunks }: World): void {
+  const download = target.kind === 'module' ? downloads.get(target.source) : undefined;
+  if (target.kind === 'module' && download?.status !== 'loaded') {
     const isSlow = download?.status === 'loading' ? download.isSlow : download?.status === 'resting';
-    waits.push({ on: 'download', source, isSlow });
+    waits.push({ on: 'download', isSlow });
   }
   // Stored keys may yet make the job a duplicate. If that chunk fails, the job runs from memory.
   const storage = persist && chunks.get('storage');
   if (storage === 'coming' || storage === 'overdue') waits.push({ on: 'chunk', isSlow: storage === 'overdue' });
-  if (post && chunks.get('post') !== 'attached') waits.push({ on: 'chunk', isSlow: true });
+  if (target.kind === 'post' && chunks.get('post') !== 'attached') waits.push({ on: 'chunk', isSlow: true });
 }
 
 /** All that a pending job waits for, apart from its turn. It changes nothing. */
-export function whyWaiting(task: Task, rules: Rules, world: World, now: number): Wait[] {
+export function whyWaiting(task: Task, rules: Rules, world: World, now: MonotonicTime): Wait[] {
   const waits: Wait[] = [];
   if (task.dueAt > now) waits.push({ on: task.startedAt === undefined ? 'delay' : 'retry' });
   for (const key of requirementsOf(task, rules)) if (!world.isMet(key)) waits.push({ on: 'requirement', key });
   if (task.needsNetwork && !world.isMet(ONLINE)) waits.push({ on: 'requirement', key: ONLINE });
-  if (!rules.source && !rules.handlers && !rules.post) waits.push({ on: 'handler' });
+  if (rules.target.kind === 'none') waits.push({ on: 'handler' });
   if (world.isPrerendering) waits.push({ on: 'prerender' });
   if (!waits.length) addMissingCode(waits, rules, world);
   return waits;
@@ -53,12 +54,12 @@ export function reasonFor(wait: Wait): WaitReason {
 
 /** What a job that is in line waits for. A `post` job's backoff is its URL's, and is spent there. */
 export function turnOf(task: Task, rules: Rules): WaitReason {
-  if (!rules.post) return 'slot';
+  if (rules.target.kind !== 'post') return 'slot';
   return task.error ? 'retry' : 'batch';
 }
 
 /** A state's `waitingFor`. */
-export function waitingFor(task: Task, rules: Rules, world: World, now: number): WaitReason[] {
+export function waitingFor(task: Task, rules: Rules, world: World, now: MonotonicTime): WaitReason[] {
   const waits = whyWaiting(task, rules, world, now);
   const reasons = new Set(waits.filter(({ on }) => on !== 'chunk').map(reasonFor));
   if (world.isPaused) reasons.add('paused');

@@ -1,15 +1,14 @@
 import * as field from '../../support/fields.js';
-import { parseHandJson } from '../../support/hand-json.js';
 import { quote, show } from '../../support/messages.js';
-import { meansRequirements, mentionsRule } from '../../support/near-miss.js';
-import { resembles } from '../../support/spelling.js';
 import type { Bridge } from '../../types/bridge.js';
 import type { Handler, Lane } from '../../types/handler.js';
+import type { ChunkName } from '../../types/port.js';
 import type { Problems } from '../jobs/problems.js';
-import { HandlerMap, type Origin } from './handler-map.js';
+import type { Routes } from '../routing/routes.js';
+import { guessSetting, mentionsRule, parseHandJson } from '../typos/index.js';
+import { HandlersSetting, type SettingContext } from './handlers-setting.js';
 import { readLane } from './read-route.js';
 import { adoptModuleTags, readTag } from './read-tag.js';
-import type { Routes } from './routes.js';
 
 const CONFIG_FIELDS = field.defineFields({
   handlers: field.anything,
@@ -42,11 +41,11 @@ export class Settings {
   frames: field.Input | undefined = undefined;
   consent: unknown = undefined;
   readonly #needs: Needs;
-  readonly #map: HandlerMap;
+  readonly #handlers: HandlersSetting;
 
   constructor(needs: Needs) {
     this.#needs = needs;
-    this.#map = new HandlerMap(needs.routes, needs.problems);
+    this.#handlers = new HandlersSetting(needs.routes, needs.problems);
   }
 
   configure(value: unknown, baseUrl: string): void {
@@ -56,9 +55,19 @@ export class Settings {
       this.#take(input, baseUrl);
     } catch (error) {
       const message = `configure: must be an object, got ${(error as Error)?.message}`;
-      if (mentionsRule(value)) this.#map.holdAll(message, '');
+      if (mentionsRule(value)) this.#handlers.holdAll(message);
       else this.#needs.problems.error(message, 'Give it again as one');
     }
+    this.#needs.routes.changed();
+  }
+
+  /** The chunks that these settings call for. */
+  *chunks(): Generator<ChunkName> {
+    const { routes } = this.#needs;
+    if (routes.some((route) => route.persist)) yield 'storage';
+    if (routes.some((route) => route.post)) yield 'post';
+    if (this.consent !== undefined && this.consent !== null) yield 'consent';
+    if (this.frames) yield 'frame-host';
   }
 
   #take(given: field.Input, baseUrl: string): void {
@@ -67,12 +76,12 @@ export class Settings {
     const input = tag?.attributes ? readTag(tag) : given;
     // The 1.0 loader passes no tag, but always these two.
     const isTag = input !== given || (typeof given.handlers === 'string' && Object.hasOwn(given, 'runtime'));
-    const origin: Origin = { subject: isTag ? 'data-handlers' : 'configure', baseUrl, markup: tag?.outerHTML };
+    const context: SettingContext = { subject: isTag ? 'data-handlers' : 'configure', baseUrl, markup: tag?.outerHTML };
     const config: ReadConfig = field.bareObject();
     const leftovers = field.readFields(input, CONFIG_FIELDS, config);
 
-    if ((config.handlers ?? '') !== '') this.#map.take(config.handlers, origin);
-    for (const leftover of leftovers) this.#takeLeftover(leftover, origin);
+    if ((config.handlers ?? '') !== '') this.#handlers.take(config.handlers, context);
+    for (const leftover of leftovers) this.#takeLeftover(leftover, context);
     for (const [name, lane] of Object.entries(config.lanes ?? {})) this.#takeLane(name, lane);
     if (config.processor || input.processor === null) routes.processor = config.processor;
     if (config.frames) this.frames = { ...this.frames, ...config.frames };
@@ -82,19 +91,19 @@ export class Settings {
   }
 
   #takeLane(name: string, lane: unknown): void {
-    if (mentionsRule(lane)) this.#map.holdAll(`lane ${quote(name)}: a lane cannot have requirements`, '');
+    if (mentionsRule(lane)) this.#handlers.holdAll(`lane ${quote(name)}: a lane cannot have requirements`);
     else this.#needs.setLane(name, readLane(name, lane ?? {}, this.#needs.problems));
   }
 
-  #takeLeftover({ name, value, problem }: field.Leftover, origin: Origin): void {
+  #takeLeftover({ name, value, problem }: field.Leftover, context: SettingContext): void {
     const { problems } = this.#needs;
-    const message = `${origin.markup ? 'the tag' : 'configure'}: ${problem ?? `unknown field ${quote(name)}`}`;
-    const word = name.replace(/^data-/, '');
-    if (resembles(word, 'handlers') || /^(routes?|rules?)$/.test(word)) {
+    const message = `${context.markup ? 'the tag' : 'configure'}: ${problem ?? `unknown field ${quote(name)}`}`;
+    const meant = guessSetting(name, value);
+    if (meant === 'handlers') {
       problems.error(`${message}, read as handlers`, 'Rename it');
-      this.#map.take(value, origin);
-    } else if (meansRequirements(word) || mentionsRule(value)) {
-      this.#map.holdAll(message, '');
+      this.#handlers.take(value, context);
+    } else if (meant === 'rule') {
+      this.#handlers.holdAll(message);
     } else {
       (problem ? problems.error : problems.warn)(message, 'It has no effect: correct or remove it');
     }

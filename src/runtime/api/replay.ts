@@ -1,9 +1,10 @@
 import type { Call, Commands, Link } from '../../types/link.js';
+import type { Sweeps } from '../scheduling/sweeps.js';
 
 const isSubscription = ([method]: Call): boolean => method === 'subscribe';
 
 /** The steps that carry out the calls which the loader has buffered. After the last, calls are taken directly. */
-export function* replay(link: Link, commands: Commands, done: () => void): Generator<void> {
+function* replay(link: Link, commands: Commands, done: () => void): Generator<void> {
   const { calls } = link;
   const run = ([method, ...rest]: Call): void => {
     (commands[method] as (...rest: unknown[]) => unknown)(...rest);
@@ -24,4 +25,11 @@ export function* replay(link: Link, commands: Commands, done: () => void): Gener
   link.calls = [];
   link.buffered?.clear();
   done();
+}
+
+/** An instance that is made now has nothing to replay, and so takes its first call directly. */
+export function takeOverFromLoader(link: Link, commands: Commands, sweeps: Sweeps, done: () => void): void {
+  const steps = replay(link, commands, done);
+  if (link.calls.length) sweeps.later(link, steps);
+  else sweeps.atOnce(link, steps);
 }

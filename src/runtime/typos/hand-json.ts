@@ -1,8 +1,9 @@
 /** Reads JSON that a person has written. `JSON.parse` would drop a rule that stands under a repeated key. */
-import type { Report } from '../types/port.js';
-import { bareObject, type Input, isRecord } from './fields.js';
-import { quote } from './messages.js';
-import { meansRequirements } from './near-miss.js';
+
+import { bareObject, type Input, isRecord } from '../../support/fields.js';
+import { quote } from '../../support/messages.js';
+import type { Report } from '../../types/port.js';
+import { meansRequirements } from './rule-names.js';
 
 /** The later value, with the rules of the earlier one. */
 function keepRules(key: string, earlier: unknown, later: unknown): unknown {

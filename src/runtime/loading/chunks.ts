@@ -33,6 +33,10 @@ export class Chunks {
     return state === 'coming' || state === 'overdue';
   }
 
+  isAttached(name: ChunkName): boolean {
+    return this.states.get(name) === 'attached';
+  }
+
   need(name: ChunkName): void {
     const atHand = this.#needs.page.chunks?.[name];
     if (atHand) this.#attach(name, atHand);

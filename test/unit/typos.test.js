@@ -62,7 +62,7 @@ describe.each([true, false])('before the runtime has come: %s', (isEarly) => {
     ['"handler"', { handler: { 'analytics.*': RULE } }],
     ['"routes"', { routes: { 'analytics.*': RULE } }],
     ['trailing comma', { handlers: '{"analytics.*": {"requirements": ["c",]}}' }],
-  ])('a plain slip holds as meant, and one message names %s', async (named, config, fields, key = 'c') => {
+  ])('a plain typo holds as meant, and one message names %s', async (named, config, fields, key = 'c') => {
     const { mq, ran, logs } = await pageWithSlip(config, fields, isEarly);
     expect(logs).toEqual([expect.stringContaining(named)]);
     mq.setRequirement(key, true);
@@ -85,7 +85,7 @@ test.each([
   ['"options"', routed({ options: RULE })],
   ['ifRefused must be', routed({ ...RULE, ifRefused: 'drop' })],
   ['"ifrefused"', routed({ ...RULE, ifrefused: 'cancel' })],
-])('an unclear slip holds its jobs, unharmed, until it is given again: %s (%#)', async (named, config) => {
+])('an unclear typo holds its jobs, unharmed, until it is given again: %s (%#)', async (named, config) => {
   const { mq, ran, logs } = await pageWithSlip(config);
   mq.setRequirement('c', true);
   await settle();

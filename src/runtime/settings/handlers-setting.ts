@@ -1,69 +1,72 @@
-import { type Input, isRecord, toNames } from '../../support/fields.js';
-import { parseHandJson } from '../../support/hand-json.js';
+import { type Input, isRecord } from '../../support/fields.js';
 import { UNREADABLE } from '../../support/keys.js';
 import { quote, show } from '../../support/messages.js';
-import { mentionsRule, resemblesRequirements } from '../../support/near-miss.js';
 import type { Problems } from '../jobs/problems.js';
+import type { Routes } from '../routing/routes.js';
+import { isStrayRule, mentionsRule, parseHandJson } from '../typos/index.js';
 import { readRoute } from './read-route.js';
-import type { Routes } from './routes.js';
 
 /** Where a setting came from. */
-export interface Origin {
+export interface SettingContext {
   subject: 'configure' | 'data-handlers';
   baseUrl: string;
   /** The text around it, if it is an attribute: a stray quote spills the rest of the JSON there. */
   markup: string | undefined;
 }
 
-/** As in `{ 'analytics.view': '/view.js', requirements: 'consent' }`. */
-const isStrayRule = (pattern: string, value: unknown): boolean =>
-  resemblesRequirements(pattern) && !!toNames(value) && !/\/|\.m?js/.test(`${value}`);
+/** What must come with the next `handlers` before held jobs may go. */
+type Missing =
+  | { kind: 'nothing' }
+  /** A rule was lost, and nothing tells which types it was for. */
+  | { kind: 'any-rule' }
+  /** A rule was lost in this text, so its pattern is among the words. */
+  | { kind: 'rule-in-text'; text: string };
 
 /** Takes the `handlers` setting into the routes. Rules that cannot be read hold every job. */
-export class HandlerMap {
+export class HandlersSetting {
   readonly #routes: Routes;
   readonly #problems: Problems;
   /** What a tag last gave for each pattern. A tag that runs again must not undo what `configure` did since. */
   readonly #fromTag = new Map<string, string>();
-  /** The text in which a rule could not be read. It is empty if the rule stood in no text. */
-  #lostRule: string | undefined;
+  #missing: Missing = { kind: 'nothing' };
 
   constructor(routes: Routes, problems: Problems) {
     this.#routes = routes;
     this.#problems = problems;
   }
 
-  /** Holds every job until `handlers` is given again. If a rule was lost, that must bring it. */
-  holdAll(message: string, lostRule: string | undefined): void {
+  /** Holds every job until `handlers` is given again. That must bring what is missing. */
+  holdAll(message: string, missing: Missing = { kind: 'any-rule' }): void {
     this.#routes.holdsAll = true;
-    this.#lostRule ||= lostRule ?? this.#lostRule;
+    if (this.#missing.kind !== 'rule-in-text' && missing.kind !== 'nothing') this.#missing = missing;
     this.#problems.error(
       message,
       'Every job waits until handlers is given again, with each rule on its route. In HTML, put JSON in single quotes',
     );
   }
 
-  take(value: unknown, origin: Origin): void {
-    const map = this.#parse(value, origin);
+  take(value: unknown, context: SettingContext): void {
+    const map = this.#parse(value, context);
     if (!map) return;
-    if (this.#bringsLostRule(map)) {
+    if (this.#bringsWhatIsMissing(map)) {
       this.#routes.holdsAll = false;
-      this.#lostRule = undefined;
+      this.#missing = { kind: 'nothing' };
     }
     for (const [pattern, entry] of Object.entries(map)) {
-      if (isStrayRule(pattern, entry)) this.holdAll(`${origin.subject}: ${quote(pattern)} stands outside a route`, '');
-      else if (origin.subject === 'configure' || this.#isNewInTag(pattern, entry)) this.#set(pattern, entry, origin);
+      if (isStrayRule(pattern, entry)) this.holdAll(`${context.subject}: ${quote(pattern)} stands outside a route`);
+      else if (context.subject === 'configure' || this.#isNewInTag(pattern, entry)) this.#set(pattern, entry, context);
     }
   }
 
-  #bringsLostRule(map: Input): boolean {
-    const text = this.#lostRule;
+  #bringsWhatIsMissing(map: Input): boolean {
+    const missing = this.#missing;
     const mayBeIt = ([pattern, entry]: [string, unknown]): boolean =>
-      mentionsRule(entry) && (!text || pattern === '*' || text.includes(pattern.split('.')[0]));
-    return text === undefined || Object.entries(map).some(mayBeIt);
+      mentionsRule(entry) &&
+      (missing.kind !== 'rule-in-text' || pattern === '*' || missing.text.includes(pattern.split('.')[0]));
+    return missing.kind === 'nothing' || Object.entries(map).some(mayBeIt);
   }
 
-  #parse(value: unknown, { subject, markup }: Origin): Input | undefined {
+  #parse(value: unknown, { subject, markup }: SettingContext): Input | undefined {
     let problem: string;
     try {
       const report = (message: string, fix: string): void => this.#problems.error(`${subject}: ${message}`, fix);
@@ -77,7 +80,8 @@ export class HandlerMap {
     const text = markup ?? (typeof value === 'string' ? value : '');
     // As from `condition && { … }`.
     if (!value) this.#problems.error(message, 'Give it again as one');
-    else this.holdAll(message, mentionsRule(value) || mentionsRule(text) ? text : undefined);
+    else if (!mentionsRule(value) && !mentionsRule(text)) this.holdAll(message, { kind: 'nothing' });
+    else this.holdAll(message, text ? { kind: 'rule-in-text', text } : { kind: 'any-rule' });
     return undefined;
   }
 
@@ -88,7 +92,7 @@ export class HandlerMap {
     return isNew;
   }
 
-  #set(pattern: string, entry: unknown, { baseUrl }: Origin): void {
+  #set(pattern: string, entry: unknown, { baseUrl }: SettingContext): void {
     const { routes } = this.#routes;
     if (entry === null) {
       routes.delete(pattern);

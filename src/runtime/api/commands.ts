@@ -1,26 +1,25 @@
-import { callOut } from '../support/context.js';
-import { queueError, show } from '../support/messages.js';
-import type { Queue } from '../types/bridge.js';
-import type { Middleware } from '../types/handler.js';
-import type { CancelCode } from '../types/job.js';
-import type { Commands } from '../types/link.js';
-import type { Report, Watcher } from '../types/port.js';
-import type { EarlyCancels } from './intake/early-cancels.js';
-import type { Intake } from './intake/intake.js';
-import type { Ledger } from './jobs/ledger.js';
-import type { Task } from './jobs/task.js';
-import type { MissingHandlers } from './routing/missing-handlers.js';
-import type { Routes } from './routing/routes.js';
-import type { Settings } from './routing/settings.js';
-import type { Scheduler } from './scheduling/scheduler.js';
-import type { Slices } from './scheduling/slices.js';
+import { callOut } from '../../support/context.js';
+import { queueError, show } from '../../support/messages.js';
+import type { Queue } from '../../types/bridge.js';
+import type { Middleware } from '../../types/handler.js';
+import type { Commands } from '../../types/link.js';
+import type { Report, Watcher } from '../../types/port.js';
+import type { Intake } from '../intake/intake.js';
+import type { Cancellations } from '../jobs/cancellations.js';
+import type { Ledger } from '../jobs/ledger.js';
+import type { Task } from '../jobs/task.js';
+import type { MissingHandlers } from '../routing/missing-handlers.js';
+import type { Routes } from '../routing/routes.js';
+import type { Scheduler } from '../scheduling/scheduler.js';
+import type { Slices } from '../scheduling/slices.js';
+import type { Settings } from '../settings/settings.js';
 
 const NO_EFFECT = 'The call has no effect';
 
 interface Needs {
   ledger: Ledger;
   intake: Intake;
-  earlyCancels: EarlyCancels;
+  cancellations: Cancellations;
   routes: Routes;
   settings: Settings;
   missing: MissingHandlers;
@@ -28,8 +27,6 @@ interface Needs {
   slices: Slices;
   controls: Queue;
   middleware: Set<[Middleware]>;
-  find(id: unknown): Task | undefined;
-  cancelAll(tasks: Task[], code: CancelCode): void;
   handlersChanged(): void;
   settingsChanged(): void;
   report: Report;
@@ -54,7 +51,8 @@ const register =
 
 /** What the loader may ask of a queue. */
 export function createCommands(needs: Needs): Commands {
-  const { ledger, intake, slices, find, cancelAll, report } = needs;
+  const { ledger, cancellations, intake, routes, slices, report } = needs;
+  const { find } = cancellations;
   return {
     push: (detail, stamp, serial, past) => intake.receive(detail, stamp, serial, past),
 
@@ -62,16 +60,15 @@ export function createCommands(needs: Needs): Commands {
       const task = find(id);
       const settle = (): void => (task?.status === 'completed' ? resolve(task.result) : reject(task?.error));
       if (!task) reject(queueError('unknown-job', `unknown-job: ${show(id)} is no id of a recent job`));
-      else if (task.hasEnded) settle();
-      else task.waiters = [...(task.waiters ?? []), settle];
+      else ledger.whenEnded(task, settle);
     },
 
     cancel(target) {
       const isPredicate = typeof target === 'function';
       const test = ({ job }: Task): unknown => (isPredicate ? callOut(() => target(job)) : job.id === target);
       const task = find(target);
-      if (target && !task) needs.earlyCancels.add(test);
-      if (isPredicate) cancelAll([...ledger.unfinished.values()].filter(test), 'cancelled');
+      if (target && !task) intake.earlyCancels.add(test);
+      if (isPredicate) cancellations.cancelAll([...ledger.unfinished.values()].filter(test), 'cancelled');
       else if (task) ledger.dismiss(task, 'cancelled');
       else if (typeof (target ?? '') !== 'string') {
         report(`cancel: takes an id or a function, got ${show(target)}`, NO_EFFECT);
@@ -83,7 +80,7 @@ export function createCommands(needs: Needs): Commands {
       intake.keys.clear();
       needs.missing.clear();
       needs.tell('reset');
-      cancelAll(tasks, 'cancelled');
+      cancellations.cancelAll(tasks, 'cancelled');
       slices.wakeAgain();
     },
 
@@ -99,6 +96,9 @@ export function createCommands(needs: Needs): Commands {
 
     subscribe: register(report, 'subscribe', ['function'], ledger.subscribers.entries),
     use: register(report, 'use', ['function'], needs.middleware),
-    on: register(report, 'on', ['string', 'function'], needs.routes.handlers, needs.handlersChanged),
+    on: register(report, 'on', ['string', 'function'], routes.handlers, () => {
+      routes.changed();
+      needs.handlersChanged();
+    }),
   };
 }

@@ -1,12 +1,15 @@
 import { whenIdle } from '../../support/when-idle.js';
+import type { Link } from '../../types/link.js';
+import type { Routes } from '../routing/routes.js';
 import type { Downloads } from './downloads.js';
-import type { Routes } from './routes.js';
 
 interface Needs {
   routes: Routes;
   downloads: Downloads;
-  /** Whether a handler under these requirements may be fetched now. */
-  mayFetch(requirements: string[]): boolean;
+  link: Link;
+  isPrerendering(): boolean;
+  /** Whether these requirements are all met at this very moment. */
+  confirm(requirements: string[]): boolean;
 }
 
 /** Fetches the handlers of `preload` routes when the page is idle and their requirements are met. */
@@ -25,12 +28,14 @@ export class Preloader {
   }
 
   #fetch(): void {
-    const { routes, downloads, mayFetch } = this.#needs;
+    const { routes, downloads, link, isPrerendering, confirm } = this.#needs;
     clearTimeout(this.#timer);
     this.#timer = undefined;
+    if (!link.run || isPrerendering()) return;
     for (const pattern of routes.routes.keys()) {
-      const { preload, source, requirements } = routes.of(pattern);
-      if (preload && source && !downloads.states.has(source) && mayFetch(requirements)) downloads.request(source);
+      const { preload, target, requirements } = routes.of(pattern);
+      if (!preload || target.kind !== 'module' || downloads.states.has(target.source)) continue;
+      if (confirm(requirements)) downloads.request(target.source);
     }
   }
 }

@@ -1,5 +1,5 @@
 /** Tells a mistyped rule from a field that is merely unknown. */
-import { letters, resembles } from './spelling.js';
+import { letters, resembles } from '../../support/spelling.js';
 
 const OTHER_WORDS = /^(reqs?|needs?|consents?|gates?|waits?for|dependson|(needs?|requires?d?)consent|prerequisites?)$/;
 

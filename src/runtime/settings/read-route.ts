@@ -1,12 +1,10 @@
 import * as field from '../../support/fields.js';
 import { UNREADABLE } from '../../support/keys.js';
 import { quote, show } from '../../support/messages.js';
-import { isConsent } from '../../support/near-miss.js';
-import { readSlip } from '../../support/read-slip.js';
 import type { Batch, Lane, Route } from '../../types/handler.js';
 import type { RouteEntry } from '../../types/port.js';
 import type { Problems } from '../jobs/problems.js';
-import { isOdd } from './pattern-slips.js';
+import { isConsent, isMalformed, readMistypedField } from '../typos/index.js';
 
 const ROUTE_FIELDS = field.defineFields({
   url: field.text,
@@ -25,7 +23,7 @@ const ROUTE_FIELDS = field.defineFields({
 const BATCH_FIELDS = field.defineFields({ size: field.count, wait: field.amount });
 const LANE_FIELDS = field.defineFields({ concurrency: field.count, interval: field.amount, ordered: field.flag });
 
-/** Reads what it can, and reports each fault. A rule that has slipped ends up in `requirements`. */
+/** Reads what it can, and reports each fault. A mistyped rule ends up in `requirements`. */
 function read<Output>(value: unknown, fields: field.Fields, subject: string, problems: Problems): Output & RouteEntry {
   const input = field.toRecord(value);
   const output = field.bareObject() as Output & RouteEntry & field.Input;
@@ -35,7 +33,7 @@ function read<Output>(value: unknown, fields: field.Fields, subject: string, pro
     return output;
   }
   for (const leftover of field.readFields(input, fields, output)) {
-    const names = readSlip(leftover, subject, leftover.problem ? problems.error : problems.warn);
+    const names = readMistypedField(leftover, subject, leftover.problem ? problems.error : problems.warn);
     if (names.length) output.requirements = [...(output.requirements ?? []), ...names];
   }
   return output;
@@ -82,7 +80,7 @@ export function readRoute(pattern: string, value: unknown, baseUrl: string, prob
       'Give a boolean',
     );
   }
-  if (route.requirements?.length && isOdd(pattern)) {
+  if (route.requirements?.length && isMalformed(pattern)) {
     problems.error(
       `${subject}: the pattern is malformed, so its rule holds for every type that it may mean`,
       'Write it as in "analytics.*"',

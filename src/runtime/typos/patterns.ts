@@ -9,11 +9,15 @@ const PART_WILDCARD = /[^.]\*|\*[^.]/;
 const OTHER_SYNTAX = /[,;|^%?+\\{}()[\]'"]|\$$/;
 const LEADING_NAME = /[\p{L}\d]+([-_. ][\p{L}\d]+)*/u;
 
-export const isOdd = (pattern: string): boolean =>
-  [SPACE_AT_EDGE, EMPTY_SEGMENT, PART_WILDCARD, OTHER_SYNTAX].some((slip) => slip.test(pattern));
+export const isMalformed = (pattern: string): boolean =>
+  [SPACE_AT_EDGE, EMPTY_SEGMENT, PART_WILDCARD, OTHER_SYNTAX].some((fault) => fault.test(pattern));
 
-/** What an odd pattern most likely stands for. */
-export const tidy = (pattern: string): string => pattern.replace(/[\s\p{Cf}]/gu, '').replace(/\b\.?\*+$|\.$/, '.*');
+/** What a malformed pattern most likely stands for. */
+const tidy = (pattern: string): string => pattern.replace(/[\s\p{Cf}]/gu, '').replace(/\b\.?\*+$|\.$/, '.*');
+
+/** The match of a malformed pattern, as it was most likely meant. */
+export const matchAsMeant = (pattern: string, type: string): Match | undefined =>
+  isMalformed(pattern) ? match(tidy(pattern), type) : undefined;
 
 /** Lower case, with a dot for the other separators that people use. */
 const fold = (text: string): string => text.toLowerCase().replace(/\b[/:]/g, '.');
@@ -25,7 +29,7 @@ export const mayCover = (pattern: string, type: string): boolean =>
     .filter((part) => part.trim())
     .some((part) => fold(type).includes(LEADING_NAME.exec(fold(part))?.[0] ?? ''));
 
-/** Its match but for its case and separators, and, with `allowsTypos`, one slip in each long segment. */
+/** Its match but for its case and separators, and, with `allowsTypos`, one typo in each long segment. */
 export function nearlyMatches(pattern: string, type: string, allowsTypos: boolean): Match | undefined {
   const segments = fold(type).split('.');
   const parts = fold(pattern)

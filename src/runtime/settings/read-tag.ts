@@ -1,19 +1,14 @@
 import type { Input } from '../../support/fields.js';
-import { mentionsRule, resemblesRequirements } from '../../support/near-miss.js';
-import { resembles } from '../../support/spelling.js';
 import type { Bridge, Config } from '../../types/bridge.js';
 import type { Report } from '../../types/port.js';
+import { mayBeSetting } from '../typos/index.js';
 
-const isNearMiss = (word: string): boolean =>
-  ['handlers', 'consent', 'lanes', 'frames'].some((name) => resembles(word, name)) || resemblesRequirements(word);
-
-/** The settings in a tag's attributes. Others put attributes on scripts too, so only those that may hold a rule count. */
+/** The settings in a tag's attributes, and those attributes that may be mistyped settings. */
 export function readTag(tag: HTMLScriptElement): Input {
   const settings: Input = {};
   for (const { name, value } of Array.from(tag.attributes)) {
-    const word = name.replace(/^data-/, '');
-    if (name === 'data-handlers' || name === 'data-consent') settings[word] = value;
-    else if (isNearMiss(word) || mentionsRule(value)) settings[name] = value;
+    if (name === 'data-handlers' || name === 'data-consent') settings[name.replace('data-', '')] = value;
+    else if (mayBeSetting(name, value)) settings[name] = value;
   }
   return settings;
 }

@@ -1,13 +1,11 @@
-import { now } from '../support/clock.js';
-import type { Queue } from '../types/bridge.js';
-import type { Watcher } from '../types/port.js';
-import type { Intake } from './intake/intake.js';
-import type { Cancellations } from './jobs/cancellations.js';
-import type { Ledger } from './jobs/ledger.js';
-import type { Task } from './jobs/task.js';
-import type { Placement } from './scheduling/placement.js';
-import type { Scheduler } from './scheduling/scheduler.js';
-import type { World } from './scheduling/why-waiting.js';
+import type { Queue } from '../../types/bridge.js';
+import type { Watcher } from '../../types/port.js';
+import type { Intake } from '../intake/intake.js';
+import type { Cancellations } from '../jobs/cancellations.js';
+import type { Ledger } from '../jobs/ledger.js';
+import type { Placement } from '../scheduling/placement.js';
+import type { Scheduler } from '../scheduling/scheduler.js';
+import type { World } from '../scheduling/why-waiting.js';
 
 interface Needs {
   ledger: Ledger;
@@ -16,13 +14,13 @@ interface Needs {
   placement: Placement;
   scheduler: Scheduler;
   world: World;
-  find(id: unknown): Task | undefined;
   wake(): void;
   tell: Watcher;
 }
 
 /** What `ready()` resolves with. */
-export function createControls({ ledger, world, find, wake, ...needs }: Needs): Queue {
+export function createControls({ ledger, cancellations, world, wake, ...needs }: Needs): Queue {
+  const { find } = cancellations;
   const setPaused = (isPaused: boolean) => (): void => {
     world.isPaused = isPaused;
     wake();
@@ -41,8 +39,7 @@ export function createControls({ ledger, world, find, wake, ...needs }: Needs): 
     promote(id) {
       const task = find(id);
       if (task?.status !== 'pending') return;
-      task.dueAt = Math.min(task.dueAt, now());
-      needs.placement.place(task);
+      needs.placement.promote(task);
       wake();
     },
 
@@ -53,7 +50,7 @@ export function createControls({ ledger, world, find, wake, ...needs }: Needs): 
       }),
 
     inspect() {
-      for (const task of ledger.unfinished.values()) needs.cancellations.catchUp(task);
+      for (const task of ledger.unfinished.values()) cancellations.catchUp(task);
       const tasks = [...ledger.history.values(), ...ledger.unfinished.values()];
       return { paused: world.isPaused, jobs: tasks.map((task) => ledger.stateOf(task)) };
     },
