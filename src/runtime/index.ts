@@ -48,7 +48,7 @@ export function createQueue(bridge: LinkedBridge, name: string, locate: LocateCh
   // Jobs
   const problems = new Problems();
   const ledger: Ledger = new Ledger({
-    waitingFor: (task) => waitingFor(task, routes.of(task.job.type), world, now()),
+    waitingFor: (task) => waitingFor(task, routes.forJob(task.job), world, now()),
     changed(task) {
       intake.keys.release(task);
       wake();
@@ -132,10 +132,11 @@ export function createQueue(bridge: LinkedBridge, name: string, locate: LocateCh
     timers,
     downloads: downloads.states,
     send: (attempt) => port.carrier?.send(attempt),
-    isAllowed: (task) => requirements.allow(task, routes.of(task.job.type)),
+    isAllowed: (task) => requirements.allow(task, routes.forJob(task.job)),
     networkChanges: () => requirements.networkChanges,
     requeue: (task, error, dueAt) => placement.requeue(task, error, dueAt),
     goOn: slices.goOn,
+    warn: problems.warn,
   };
 
   // Who hears of which change
@@ -205,7 +206,7 @@ export function createQueue(bridge: LinkedBridge, name: string, locate: LocateCh
     world,
     sweeps,
     scheduler,
-    wake,
+    slices,
     refresh,
   });
 

@@ -1,13 +1,13 @@
 /** The shapes that routing and typos share. */
 
 import type { Handler } from '../types/handler.js';
-import type { RouteEntry } from '../types/port.js';
+import type { HandlerEntry, RouteEntry } from '../types/port.js';
 import type { Match } from './patterns.js';
 
 /** All that has been said about types. */
 export interface Table {
   readonly routes: ReadonlyMap<string, RouteEntry>;
-  readonly handlers: ReadonlySet<[pattern: string, handler: Handler]>;
+  readonly handlers: ReadonlySet<HandlerEntry>;
   readonly processor: Handler | undefined;
 }
 

@@ -1,11 +1,21 @@
 import type { ConsentSetting } from './consent.js';
-import type { Handler, HandlerMap, Lane, Middleware, Processor } from './handler.js';
+import type { Handler, HandlerMap, HandlerRules, Lane, Middleware, Prepare, Processor } from './handler.js';
 import type { Job, JobDetail, JobOptions, JobState, JobType, PayloadOf, Requirement } from './job.js';
 
+/** The settings that `configure` takes. */
 export interface Config {
+  /** Pattern → module URL or route. */
   handlers?: HandlerMap;
-  /** `null` removes it. */
+  /** The handler for types that no route handles. `null` removes it. */
   processor?: Processor | null;
+  /**
+   * Changes or drops each new job, before it is stored or shown. `null` removes it.
+   *
+   * @example
+   * prepare: (job) => { delete job.payload?.email; }
+   */
+  prepare?: Prepare | null;
+  /** Name → the limits of that lane. */
   lanes?: Record<string, Lane>;
   /** Origin → the patterns that its frames may send. */
   frames?: Record<string, string | readonly string[] | null>;
@@ -27,6 +37,7 @@ export interface Snapshot {
 export interface Queue {
   /** No job starts until `resume()`. Running ones go on. */
   pause(): void;
+  /** Lets jobs start again. */
   resume(): void;
   /** Adds a failed or cancelled job again as a new job. Returns its id, or `null` if it is not added. */
   retry(id: string): string | null;
@@ -34,6 +45,7 @@ export interface Queue {
   promote(id: string): void;
   /** Resolves when nothing is running or runnable. */
   idle(): Promise<void>;
+  /** The state of each remembered and unfinished job. */
   inspect(): Snapshot;
 }
 
@@ -46,12 +58,18 @@ export type Undo = () => void;
 
 /** One instance of the queue. Every method may be called before the runtime has arrived. */
 export interface Bridge {
-  /** Adds a job and returns its id; `null` for a known duplicate, or when the queue is full. */
+  /**
+   * Adds a job and returns its id; `null` for a known duplicate, or when the queue is full.
+   *
+   * @example
+   * nextmq.enqueue('search', { query }, { dedupeKey: 'search', dedupeTtl: 0, delay: 300 });
+   */
   enqueue<Type extends JobType>(type: Type, ...rest: EnqueueArguments<Type>): string | null;
   /** Like `enqueue`, for a job written as one object. A function is called with the bridge instead. */
   push(item: JobDetail | string | ((bridge: Bridge) => void)): string | null;
   /** Only `true` meets a requirement; `undefined` means not known yet. All instances on the page share them. */
   setRequirement(key: Requirement, met: boolean | undefined): void;
+  /** Whether the requirement is met. */
   getRequirement(key: Requirement): boolean;
   /** The job's state, or `null` for an id that is unknown or no longer remembered. */
   getJobStatus(id: string | null): JobState | null;
@@ -59,13 +77,25 @@ export interface Bridge {
   subscribe(listener: (state: JobState) => void): Undo;
   /** Resolves with the handler's value; rejects with the state's `error`. */
   result<Result = unknown>(id: string | null): Promise<Result>;
-  /** Cancels unfinished jobs. A running one has its signal aborted. */
+  /** Cancels unfinished jobs, and an id's copies too. A running one has its signal aborted. */
   cancel(idOrPredicate: string | null | ((job: Job) => unknown)): void;
   /** For sign-out: cancels every job so far, and forgets keys, history, stored jobs and rendered JSX. */
   reset(): void;
-  /** Merges into the settings so far. A pattern, lane or origin given again replaces its entry. */
+  /**
+   * Merges into the settings so far. A pattern, lane or origin given again replaces its entry.
+   *
+   * @example
+   * nextmq.configure({ handlers: { 'analytics.*': { post: '/collect', requirements: 'consent:analytics' } } });
+   */
   configure(config: Config): void;
-  on<Pattern extends string>(pattern: Pattern, handler: Handler<PayloadOf<Pattern>>): Undo;
+  /**
+   * Gives the types that match a pattern a handler, until the function that it returns is called.
+   *
+   * @example
+   * const off = nextmq.on('ads.view', (job) => pixel(job.payload), { requirements: 'consent:marketing' });
+   */
+  on<Pattern extends string>(pattern: Pattern, handler: Handler<PayloadOf<Pattern>>, rules?: HandlerRules): Undo;
+  /** Wraps every attempt in a middleware, until the function that it returns is called. */
   use(middleware: Middleware): Undo;
   /** The bridge for another event name, which starts listening now. */
   instance(eventName: string): Bridge;

@@ -10,6 +10,7 @@ export interface JobStore<Shape> {
   del(key: keyof Shape): void;
 }
 
+/** A handler's second argument. */
 export interface JobContext<Payload = AnyPayload> {
   job: Job<Payload>;
   /** The `:name` segments of the pattern that matched. */
@@ -23,10 +24,20 @@ export interface JobContext<Payload = AnyPayload> {
   store<Shape = Record<string, unknown>>(name: string): JobStore<Shape>;
 }
 
+/** Does a job's work. What it returns is the job's result, and what it throws fails the attempt. */
 export type Handler<Payload = AnyPayload, Result = unknown> = (
   job: Job<Payload>,
   context: JobContext<Payload>,
 ) => Result | Promise<Result>;
+
+/** The rules that `on()` may give with its handler. They hold for as long as that is registered. */
+export type HandlerRules = Pick<Route, 'requirements' | 'ifRefused'>;
+
+/**
+ * Sees each new job before it is stored or shown. It may change `payload` and `pageUrl`, in place or by returning an
+ * object with the job's `id`, or return `null` to drop the job. It must be synchronous.
+ */
+export type Prepare = (job: Job) => unknown;
 
 /** The handler of last resort, for types that no route handles. */
 export type Processor = Handler;
@@ -39,13 +50,48 @@ interface SchemaResult {
   readonly issues?: ReadonlyArray<{ readonly path?: ReadonlyArray<PropertyKey | { readonly key: PropertyKey }> }>;
 }
 
+/** What `setupRoute` is given. */
+export interface SetupContext {
+  /** Aborted when one of the requirements is withdrawn, or this try has failed. */
+  signal: AbortSignal;
+  /**
+   * Adds a classic script, once per URL and with the page's nonce, and resolves when it has run. Rejects if it cannot be
+   * fetched, or after a withdrawal. `url` may be a `TrustedScriptURL`.
+   */
+  loadScript(url: string | { toString(): string }, attributes?: Record<string, string | boolean>): Promise<void>;
+}
+
+/** What a route's `url` or `load` gives. */
 export interface HandlerModule {
   default: Handler;
+  /**
+   * Starts a vendor's SDK before the module's first job, and only with that job's consent. The function that it returns
+   * is called when that consent is withdrawn.
+   *
+   * @example
+   * export async function setupRoute({ loadScript }) {
+   *   await loadScript('https://vendor.example/sdk.js');
+   *   vendor.optIn();
+   *   return () => vendor.optOut();
+   * }
+   */
+  setupRoute?: (context: SetupContext) => unknown;
   /** Any Standard Schema. The handler gets the parsed payload. */
   schema?: { readonly '~standard': { readonly validate: (value: unknown) => SchemaResult | Promise<SchemaResult> } };
 }
 
-/** The host's rules for the types that match a pattern. The most specific route that sets a field wins. */
+/** A job as a `post` route sends it. */
+export type PostedJob = Pick<Job, 'id' | 'type' | 'payload' | 'createdAt' | 'pageUrl' | 'origin' | 'original'>;
+
+/** A header whose value is `null` or `undefined` is left out. */
+type HeaderValues = Record<string, string | null | undefined>;
+
+/**
+ * The site's rules for the types that match a pattern. The most specific route that sets a field wins.
+ *
+ * @example
+ * { post: '/collect', requirements: 'consent:analytics', persist: true }
+ */
 export interface Route {
   /** The module's URL, relative to the document. */
   url?: string;
@@ -53,7 +99,31 @@ export interface Route {
   load?: () => Promise<HandlerModule>;
   /** In place of a handler: the URL to which the jobs are posted, in batches. */
   post?: string;
+  /** How many jobs one request takes, and how long it waits for them. */
   batch?: Batch;
+  /**
+   * Headers for this route's own `post`. A function is called right before each request, and must be synchronous.
+   *
+   * @example
+   * headers: () => ({ authorization: `Bearer ${session.token}` })
+   */
+  headers?: HeaderValues | (() => HeaderValues);
+  /** As in `fetch`, for this route's own `post`. Default `same-origin`. */
+  credentials?: RequestCredentials;
+  /**
+   * Makes the body of a request of this route's own `post`. It must be synchronous. Default: the jobs as a JSON array.
+   *
+   * @example
+   * body: (jobs) => JSON.stringify({ sentAt: Date.now(), jobs })
+   */
+  body?: (jobs: PostedJob[]) => XMLHttpRequestBodyInit;
+  /**
+   * Names of destinations. Each gets a copy of the job, whose type starts with that name, and which has routes of its own.
+   *
+   * @example
+   * { 'shop.*': { copyTo: ['own', 'pixel'] }, 'own.*': { post: '/collect' }, 'pixel.*': '/pixel.js' }
+   */
+  copyTo?: string | readonly string[];
   /** Fetches the handler when the page is idle and the route's requirements are met. Default `false`. */
   preload?: boolean;
   /** What becomes of a job when one of its requirements is `false`. Default `wait`. */
@@ -66,7 +136,7 @@ export interface Route {
   retries?: number;
   /** Milliseconds before the first retry; it doubles each time, up to 30 s. Default 1,000. */
   retryDelay?: number;
-  /** Default `default`. */
+  /** The lane that limits how many of its jobs run at once. Default `default`. */
   lane?: string;
   /** Keeps jobs in storage until they end. A name stores only while that requirement is met. Default `false`. */
   persist?: boolean | Requirement;
@@ -80,6 +150,7 @@ export interface Batch {
   wait?: number;
 }
 
+/** Limits for the jobs of the routes that name it. */
 export interface Lane {
   /** Jobs that may run at once. Default 1. */
   concurrency?: number;

@@ -11,10 +11,12 @@ export type JobType = [keyof NextMQJobs] extends [never] ? string : keyof NextMQ
 /** The payload that `NextMQJobs` declares for a type. */
 export type PayloadOf<Type> = Type extends keyof NextMQJobs ? NextMQJobs[Type] : AnyPayload;
 
-/** A key of `NextMQRequirements`, or any string while that is empty. */
+type BuiltInRequirement = 'browser:online' | 'consent:analytics' | 'consent:marketing' | 'consent:preferences';
+
+/** A key of `NextMQRequirements` or a built-in name, or any string while that interface is empty. */
 export type Requirement = [keyof NextMQRequirements] extends [never]
   ? string
-  : (keyof NextMQRequirements & string) | 'browser:online';
+  : (keyof NextMQRequirements & string) | BuiltInRequirement;
 
 // biome-ignore lint/suspicious/noExplicitAny: a processor must be able to pass its job to a handler of any payload
 export type AnyPayload = any;
@@ -63,19 +65,31 @@ export interface Job<Payload = AnyPayload> {
   pageUrl: string;
   /** The origin of the frame that sent it, as the host saw it. Absent for the page's own jobs. */
   origin?: string;
+  /** On a copy that `copyTo` has made: the job that was copied. */
+  original?: { id: string; type: string };
 }
 
 export type JobStatus = 'pending' | 'processing' | 'completed' | 'failed' | 'cancelled';
 
 export type WaitReason =
-  'runtime' | 'delay' | `requirement:${string}` | 'handler' | 'retry' | 'paused' | 'prerender' | 'batch' | 'slot';
+  | 'runtime'
+  | 'delay'
+  | `requirement:${string}`
+  | 'handler'
+  | 'retry'
+  | 'paused'
+  | 'prerender'
+  | 'storage'
+  | 'batch'
+  | 'slot';
 
-export type CancelCode = 'cancelled' | 'replaced' | 'duplicate' | 'expired' | 'refused';
+export type CancelCode = 'cancelled' | 'replaced' | 'duplicate' | 'expired' | 'refused' | 'dropped';
 
 export type ErrorCode =
   | CancelCode
   | 'invalid-job'
   | 'invalid-payload'
+  | 'prepare-failed'
   | 'no-handler'
   | 'load-failed'
   | 'post-failed'

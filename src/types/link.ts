@@ -17,7 +17,7 @@ declare global {
 export type { LiveJob, ModuleSource, Port, RouteEntry, Watcher } from './port.js';
 
 /** What the queue, and never the sender, says about a job. */
-export type Stamp = Pick<Job, 'id' | 'createdAt' | 'pageUrl' | 'origin'>;
+export type Stamp = Pick<Job, 'id' | 'createdAt' | 'pageUrl' | 'origin' | 'original'>;
 
 /** One for the whole page. */
 export interface Page {
@@ -69,7 +69,7 @@ export interface Commands {
   result(resolve: (result: unknown) => void, reject: (error: unknown) => void, id: unknown): void;
   ready(resolve: (queue: Queue) => void): void;
   subscribe(entry: [listener: Listener], active?: boolean): void;
-  on(entry: [pattern: string, handler: Handler], active?: boolean): void;
+  on(entry: [pattern: string, handler: Handler, rules?: unknown], active?: boolean): void;
   use(entry: [middleware: Middleware], active?: boolean): void;
 }
 
@@ -85,6 +85,10 @@ export interface Past {
   order?: number;
   /** The rule that the job had on the page that stored it. */
   ifRefused?: 'cancel';
+  /** Its copies have been made. */
+  isCopied?: boolean;
+  /** It has failed before: on an earlier page, or on this one. */
+  hasFailed?: boolean;
   /** The message for a `refusal`, or what an earlier reading of its fields found wrong. */
   problem?: string;
   /** Records the job as ended with this code, without queueing it. */

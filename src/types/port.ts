@@ -8,17 +8,24 @@ import type { Commands, LinkedBridge } from './link.js';
 export type ModuleSource = string | (() => Promise<HandlerModule>);
 
 /** An entry of the handler map, read and checked. */
-export interface RouteEntry extends Omit<Route, 'requirements'> {
+export interface RouteEntry extends Omit<Route, 'requirements' | 'copyTo'> {
   requirements?: string[];
+  copyTo?: string[];
+  /** Its handler has gone with a provider. Its jobs wait for another, and do not pass to a wider pattern. */
+  isReserved?: boolean;
 }
+
+export type HandlerEntry = [pattern: string, handler: Handler, rules?: RouteEntry];
 
 /** What a type is handled by. */
 export type Target =
   | { kind: 'module'; source: ModuleSource }
   /** The `on()` handlers of one pattern, or the processor. */
   | { kind: 'functions'; handlers: Handler[] }
-  | { kind: 'post'; url: string }
-  | { kind: 'none' };
+  /** `route` is the one that gave `post`. Only its `headers`, `credentials` and `body` count. */
+  | { kind: 'post'; url: string; route: RouteEntry }
+  /** With `isAwaited`, its jobs wait for a handler without a time limit. */
+  | { kind: 'none'; isAwaited?: boolean };
 
 /** The rules of all routes that match a type. */
 export interface Rules {
@@ -33,7 +40,8 @@ export interface Rules {
   preload: boolean;
   batch: Batch;
   params: Record<string, string>;
-  /** A 1.1 runtime lacks it. */
+  /** The names from all matching routes. A copy has none. A 1.1 runtime lacks this field and the next. */
+  copyTo: string[] | undefined;
   target: Target;
   /** `target` as chunks and DevTools have always read it: at most one of these three is set. */
   source: ModuleSource | undefined;
@@ -42,7 +50,7 @@ export interface Rules {
 }
 
 /** A job's fields as its sender gave them, read and checked. */
-export type JobFields = Omit<Job, 'id' | 'createdAt' | 'pageUrl' | 'origin'>;
+export type JobFields = Omit<Job, 'id' | 'createdAt' | 'pageUrl' | 'origin' | 'original'>;
 
 export interface JobReading {
   fields: JobFields;
@@ -53,7 +61,7 @@ export interface JobReading {
 /** A stretch of a job's life. It lasts until the next one begins, or until the job ends. */
 export interface Phase {
   /** `handler` is the want of one, and `earlier-page` the time before this page took the job from storage. */
-  name: WaitReason | 'download' | 'earlier-page' | 'attempt';
+  name: WaitReason | 'download' | 'setup' | 'earlier-page' | 'attempt';
   /** Epoch milliseconds. */
   at: number;
   /** Why the attempt failed, if the job was then retried. The last attempt's error is the job's. */
@@ -70,6 +78,10 @@ export interface LiveJob extends Omit<JobState, 'waitingFor'> {
   order?: number;
   /** Set if the page that stored it had this rule. */
   ifRefused?: 'cancel';
+  /** Set once it has been copied: its copies' ids. The list is empty if an earlier page made them. */
+  copies?: string[];
+  /** It came back from storage after a failure. */
+  hasFailed?: boolean;
   /**
    * Its last 100 phases. The time from `createdAt` to the first is a wait for a slot. A job that waits for nothing else
    * and needs one attempt has no trace: `startedAt` and `finishedAt` say it all.
@@ -97,6 +109,11 @@ export type Download =
   | { status: 'loaded'; module: HandlerModule; at: number }
   | { status: 'failed'; error: Error };
 
+/** How far a module's `setupRoute` is. It is `stopped` until a job needs it, and again after a withdrawal. */
+export interface SetupState {
+  readonly status: 'stopped' | 'starting' | 'started' | 'failed';
+}
+
 /** What a watcher hears of. The first item is the tag. A watcher must ignore a tag that it does not know. */
 export type Change =
   | [kind: 'reset', key?: undefined]
@@ -105,7 +122,9 @@ export type Change =
   | [kind: 'handlers', key?: undefined]
   | [kind: 'requirement', name: string]
   /** `retry()` has added the job with this id again, under a new one. */
-  | [kind: 'retry', id: string];
+  | [kind: 'retry', id: string]
+  /** `cancel()` was called for the jobs that pass this test. */
+  | [kind: 'cancel', test: (job: Job) => unknown];
 
 export type Watcher = (...change: Change) => void;
 
@@ -165,8 +184,10 @@ export interface Port extends Commands {
   readonly routes: ReadonlyMap<string, RouteEntry>;
   /** By a route's `load` or `url`. */
   readonly downloads: ReadonlyMap<unknown, Download>;
-  /** The `on()` handlers. */
-  readonly handlers: ReadonlySet<[pattern: string, handler: Handler]>;
+  /** By a module's `setupRoute` function. A 1.1 runtime lacks it. */
+  readonly setups?: ReadonlyMap<unknown, SetupState>;
+  /** The `on()` handlers, each with its rules once those are read. */
+  readonly handlers: ReadonlySet<HandlerEntry>;
   readonly processor: Handler | undefined;
   /** The `frames` and `consent` settings as they were given. */
   readonly frames: Record<string, unknown> | undefined;
@@ -174,13 +195,16 @@ export interface Port extends Commands {
   /** The last 1,000, oldest first. */
   readonly problems: ReadonlyMap<unknown, Problem>;
   readonly watchers: Set<Watcher>;
+  /** Each is called after every slice of work, when what a job waits for may have changed. A 1.1 runtime lacks it. */
+  readonly observers?: Set<() => void>;
   /** Each logs a problem and lists it, unless it is listed already. */
   warn: Report;
   error: Report;
   getJobStatus(id: unknown): JobState | null;
   /** The live record of an unfinished or remembered job. */
   find(id: unknown): LiveJob | undefined;
-  rules(type: string): Rules;
+  /** For a copy, pass its `original` too: it has that job's requirements as well. */
+  rules(type: string, original?: Job['original']): Rules;
   readJob(detail: unknown, warn: Report): JobReading;
   /** Epoch milliseconds at which this page met or refused the requirement. */
   answeredAt(key: string): number;
@@ -200,6 +224,8 @@ export interface Port extends Commands {
   mayStart?(job: Job): boolean;
   /** Set by the storage chunk: the jobs that have a record. */
   stored?: { has(id: string): boolean };
+  /** Set by the storage chunk: the final states of this page's failed jobs whose record stays, by id. */
+  kept?: ReadonlyMap<string, JobState>;
   /** Set by the post chunk. */
   carrier?: Transport;
 }

@@ -2,12 +2,12 @@ import { callOut } from '../../support/context.js';
 import { queueError, show } from '../../support/messages.js';
 import type { Queue } from '../../types/bridge.js';
 import type { Middleware } from '../../types/handler.js';
+import type { Job } from '../../types/job.js';
 import type { Commands } from '../../types/link.js';
 import type { Report, Watcher } from '../../types/port.js';
 import type { Intake } from '../intake/intake.js';
 import type { Cancellations } from '../jobs/cancellations.js';
 import type { Ledger } from '../jobs/ledger.js';
-import type { Task } from '../jobs/task.js';
 import type { MissingHandlers } from '../routing/missing-handlers.js';
 import type { Routes } from '../routing/routes.js';
 import type { Scheduler } from '../scheduling/scheduler.js';
@@ -65,14 +65,19 @@ export function createCommands(needs: Needs): Commands {
 
     cancel(target) {
       const isPredicate = typeof target === 'function';
-      const test = ({ job }: Task): unknown => (isPredicate ? callOut(() => target(job)) : job.id === target);
+      const test = (job: Job): unknown => (isPredicate ? callOut(() => target(job)) : job.id === target);
       const task = find(target);
       if (target && !task) intake.earlyCancels.add(test);
-      if (isPredicate) cancellations.cancelAll([...ledger.unfinished.values()].filter(test), 'cancelled');
+      if (isPredicate)
+        cancellations.cancelAll(
+          [...ledger.unfinished.values()].filter(({ job }) => test(job)),
+          'cancelled',
+        );
       else if (task) ledger.dismiss(task, 'cancelled');
       else if (typeof (target ?? '') !== 'string') {
         report(`cancel: takes an id or a function, got ${show(target)}`, NO_EFFECT);
       }
+      if (target) needs.tell('cancel', test);
     },
 
     reset() {
@@ -96,7 +101,7 @@ export function createCommands(needs: Needs): Commands {
 
     subscribe: register(report, 'subscribe', ['function'], ledger.subscribers.entries),
     use: register(report, 'use', ['function'], needs.middleware),
-    on: register(report, 'on', ['string', 'function'], routes.handlers, () => {
+    on: register(report, 'on', ['string', 'function'], routes.handlers as Set<Parameters<Commands['on']>[0]>, () => {
       routes.changed();
       needs.handlersChanged();
     }),

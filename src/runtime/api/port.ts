@@ -9,6 +9,7 @@ import type { Problems } from '../jobs/problems.js';
 import type { Routes } from '../routing/routes.js';
 import type { Requirements } from '../scheduling/requirements.js';
 import type { Scheduler } from '../scheduling/scheduler.js';
+import type { Slices } from '../scheduling/slices.js';
 import type { Sweeps } from '../scheduling/sweeps.js';
 import type { World } from '../scheduling/why-waiting.js';
 import type { Settings } from '../settings/settings.js';
@@ -28,7 +29,7 @@ interface Needs {
   world: World;
   sweeps: Sweeps;
   scheduler: Scheduler;
-  wake(): void;
+  slices: Slices;
   refresh(): void;
 }
 
@@ -73,13 +74,14 @@ export function createPort(needs: Needs): Port {
       const task = find(id);
       if (task) ledger.dismiss(task, code);
     },
-    rules: (type) => routes.of(type),
+    rules: (type, original) => routes.forJob({ type, original }),
     answeredAt: (key) => needs.requirements.answeredAt(key),
     sweep: (key, steps) => needs.sweeps.atOnce(key, steps),
     flush: () => needs.scheduler.flush(),
     readJob,
     now,
-    wake: needs.wake,
+    wake: needs.slices.wake,
+    observers: needs.slices.observers,
     refresh: needs.refresh,
   };
 }

@@ -14,6 +14,7 @@ function applyPast(task: Task, past: Past): void {
   const isRestored = task.order < 0;
   task.attempt = past.attempt ?? 0;
   task.ifRefused = past.ifRefused;
+  task.hasFailed = !!past.hasFailed;
   // Without a `dedupeTtl` a key blocks for the life of its page, and that page has gone.
   if (isRestored) task.keyTtl ??= 0;
   if (isRestored || past.dispatchedAt !== undefined)

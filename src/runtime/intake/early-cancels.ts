@@ -1,5 +1,6 @@
 import { type MonotonicTime, now } from '../../support/clock.js';
 import { type EpochTime, wallClock } from '../../support/wall-clock.js';
+import type { Job } from '../../types/job.js';
 import type { Task } from '../jobs/task.js';
 
 const MOST = 100;
@@ -7,7 +8,7 @@ const MOST = 100;
 const PATIENCE = 5000;
 
 interface Cancel {
-  test(task: Task): unknown;
+  test(job: Job): unknown;
   date: EpochTime;
   time: MonotonicTime;
 }
@@ -30,7 +31,7 @@ export class EarlyCancels {
     const isRecent = (time: number): boolean => now() < Math.max(time, this.#restoreBegan ?? Infinity) + PATIENCE;
     return (
       task.order < 0 &&
-      this.#cancels.some(({ test, date, time }) => isRecent(time) && task.job.createdAt <= date && test(task))
+      this.#cancels.some(({ test, date, time }) => isRecent(time) && task.job.createdAt <= date && test(task.job))
     );
   }
 }

@@ -46,6 +46,8 @@ export class Intake {
     job.payload = copy(job.payload);
     // The 1.0 loader passes on whatever `Date.now` returns.
     job.createdAt = +job.createdAt;
+    // A job that has failed here and stayed stored comes back under its id.
+    if (past?.order) ledger.forget(job.id);
     const time = now();
     const task = createTask(job, fields, serial ?? job.id, past?.order ?? ++ledger.lastOrder, time, past);
 

@@ -86,6 +86,12 @@ export class Ledger {
     else task.waiters = [...(task.waiters ?? []), callback];
   }
 
+  /** Forgets a job that has ended. */
+  forget(id: string): void {
+    const task = this.find(id);
+    if (task) this.history.delete(task.label);
+  }
+
   /** Forgets every job, and returns those that have yet to be ended. */
   forgetAll(): Task[] {
     const unfinished = [...this.unfinished.values()];

@@ -34,6 +34,7 @@ export class Task extends HeapItem implements LiveJob {
   ifRefused: 'cancel' | undefined = undefined;
   /** Malformed or forbidden, so `retry` will not add it again. */
   isInvalid = false;
+  hasFailed = false;
   key: string | undefined = undefined;
   /** For how long the key blocks once the job has completed. Without it, for good. */
   keyTtl: number | undefined = undefined;
@@ -65,6 +66,8 @@ export class Task extends HeapItem implements LiveJob {
   awaited: ModuleSource | undefined = undefined;
   /** When the module that it waited for came. */
   downloadedAt: EpochTime | undefined = undefined;
+  /** Storage has kept it from starting, because another page has it. */
+  isHeldByStorage = false;
   /** When it fails for want of a handler. */
   deadline: AwakeTime | undefined = undefined;
 

@@ -13,10 +13,11 @@ export interface Resolution {
   hasGuessed: boolean;
 }
 
-function targetOfRoute({ load, url, post }: RouteEntry): Target | undefined {
+function targetOfRoute(route: RouteEntry): Target | undefined {
+  const { load, url, post } = route;
   const source = load ?? url;
   if (source) return { kind: 'module', source };
-  return post ? { kind: 'post', url: post } : undefined;
+  return post ? { kind: 'post', url: post, route } : undefined;
 }
 
 function targetOfHit({ pattern, entry }: Hit, table: Table, report: Report): Target | undefined {
@@ -66,6 +67,7 @@ export function resolveRules(table: Table, type: string, report: Report): Resolu
     preload: settings.preload ?? false,
     batch: settings.batch ?? bareObject(),
     params,
+    copyTo: undefined,
     target,
     source: target.kind === 'module' ? target.source : undefined,
     handlers: target.kind === 'functions' ? target.handlers : undefined,

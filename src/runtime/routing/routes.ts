@@ -2,7 +2,8 @@ import { UNREADABLE } from '../../support/keys.js';
 import { RecentMap } from '../../support/maps.js';
 import { hasHandler, type Table } from '../../support/route-table.js';
 import type { Handler } from '../../types/handler.js';
-import type { Report, RouteEntry, Rules } from '../../types/port.js';
+import type { Job } from '../../types/job.js';
+import type { HandlerEntry, Report, RouteEntry, Rules } from '../../types/port.js';
 import { resolveRules } from './resolve-rules.js';
 
 /**
@@ -11,7 +12,7 @@ import { resolveRules } from './resolve-rules.js';
  */
 export class Routes implements Table {
   readonly routes = new Map<string, RouteEntry>();
-  readonly handlers = new Set<[pattern: string, handler: Handler]>();
+  readonly handlers = new Set<HandlerEntry>();
   processor: Handler | undefined = undefined;
   /** Rules were given that could not be read, and they may have been for any type. */
   holdsAll = false;
@@ -28,6 +29,10 @@ export class Routes implements Table {
   /** Worked out once per type, until the routes change. */
   of(type: string): Rules {
     return this.#resolved.get(type) ?? this.#resolved.remember(type, this.#resolve(type));
+  }
+
+  forJob(job: Pick<Job, 'type' | 'original'>): Rules {
+    return this.of(job.type);
   }
 
   changed(): void {

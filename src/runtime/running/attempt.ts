@@ -3,7 +3,7 @@ import { attachContext } from '../../support/context.js';
 import { queueError } from '../../support/messages.js';
 import { wallClock } from '../../support/wall-clock.js';
 import type { Handler, HandlerModule, Middleware } from '../../types/handler.js';
-import type { Download, ModuleSource, PostAttempt, Rules } from '../../types/port.js';
+import type { Download, ModuleSource, PostAttempt, Report, Rules } from '../../types/port.js';
 import type { Ledger } from '../jobs/ledger.js';
 import type { Running, Task } from '../jobs/task.js';
 import type { Timers } from '../scheduling/timers.js';
@@ -24,6 +24,7 @@ export interface AttemptNeeds {
   requeue(task: Task, error: unknown, dueAt: MonotonicTime): void;
   /** Lets the scheduler use the rest of its slice. */
   goOn(): void;
+  warn: Report;
 }
 
 const NO_MIDDLEWARE: readonly Middleware[] = [];
@@ -96,6 +97,10 @@ export class Attempt implements Running, Chain {
 
   checkpoint(): void {
     if (!this.#confirm()) throw queueError('cancelled');
+  }
+
+  get warn(): Report {
+    return this.#needs.warn;
   }
 
   get #isCurrent(): boolean {

@@ -1,6 +1,8 @@
 import { within } from '../../support/context.js';
+import { isPlain } from '../../support/copy.js';
 import { queueError } from '../../support/messages.js';
 import type { Handler, HandlerModule, JobContext, Middleware } from '../../types/handler.js';
+import type { Report } from '../../types/port.js';
 
 type Schema = NonNullable<HandlerModule['schema']>;
 
@@ -12,6 +14,7 @@ export interface Chain {
   readonly handlers: readonly Handler[];
   /** Called right before each middleware and handler. Throws if the attempt must not go on. */
   checkpoint(): void;
+  readonly warn: Report;
 }
 
 async function parsePayload(schema: Schema, payload: unknown): Promise<unknown> {
@@ -42,11 +45,21 @@ async function callInTurn(chain: Chain): Promise<unknown> {
   return result;
 }
 
+/** `promise.then(next)` passes on some other value, and `next(job)` the job itself. Neither is meant as a change. */
+const isChangedJob = (argument: unknown, job: object): boolean =>
+  typeof argument === 'object' && !!argument && argument !== job && isPlain(argument);
+
 /** Calls the middleware, and inside it the schema and the handlers. One handler that is synchronous stays so. */
 export function invoke(chain: Chain, depth = 0): unknown {
   if (depth < chain.middleware.length) {
     const middleware = chain.middleware[depth];
-    return call(chain, (job, context) => middleware(job, context, async () => invoke(chain, depth + 1)));
+    const next = async (argument?: unknown): Promise<unknown> => {
+      if (isChangedJob(argument, chain.context.job)) {
+        chain.warn('middleware: next() ignores its argument', 'To change a job, give configure a prepare function');
+      }
+      return invoke(chain, depth + 1);
+    };
+    return call(chain, (job, context) => middleware(job, context, next));
   }
   return chain.schema || chain.handlers.length > 1 ? callInTurn(chain) : call(chain, chain.handlers[0]);
 }

@@ -58,9 +58,10 @@ export class Placement {
     const { link, routes, world, lanes, timers } = this.#needs;
     // Nothing is decided during the replay: a later call in the buffer may cancel the job or add a rule for it.
     if (task.status !== 'pending' || !link.run) return 'not';
-    const rules = routes.of(task.job.type);
+    const rules = routes.forJob(task.job);
     const expiresAt = task.attempt ? Infinity : (task.expiresAt ?? Infinity);
     if (this.#endIfOver(task, rules, expiresAt <= now)) return 'not';
+    task.isHeldByStorage = false;
     const waits = whyWaiting(task, rules, world, now);
     if (waits.length) return this.#hold(task, rules, waits, expiresAt);
 
@@ -101,7 +102,7 @@ export class Placement {
     this.#gated.delete(key);
     if (tasks) sweeps.later(tasks, this.#placeEach(tasks));
     if (link.run && isNew && requirements.isRefused(key)) {
-      const isRuledOut = (task: Task): boolean => requirements.rulesOut(task, routes.of(task.job.type));
+      const isRuledOut = (task: Task): boolean => requirements.rulesOut(task, routes.forJob(task.job));
       cancellations.cancelAll([...ledger.unfinished.values()].filter(isRuledOut), 'refused');
     }
   }

@@ -42,7 +42,7 @@ export class PlannedFetches {
 
   #fetch(task: Task, source: ModuleSource): void {
     const { routes, downloads, requirements, onCalledOff } = this.#needs;
-    const rules = routes.of(task.job.type);
+    const rules = routes.forJob(task.job);
     const isWanted = !task.hasEnded && !task.cancelledAs && rules.source === source;
     if (isWanted && requirements.allow(task, rules)) downloads.request(source);
     else onCalledOff();

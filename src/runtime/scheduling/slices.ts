@@ -14,6 +14,8 @@ type Step = (now: MonotonicTime) => NextWorkAt;
 
 /** Gives the queue its time, a slice per task of the page. */
 export class Slices {
+  /** Each is called after every slice. */
+  readonly observers = new Set<() => void>();
   readonly #step: Step;
   /** A hidden tab throttles timers, and not messages. Jest's jsdom has no channel. */
   readonly #channel = typeof MessageChannel === 'function' ? new MessageChannel() : undefined;
@@ -75,6 +77,7 @@ export class Slices {
     this.#end = now() + SLICE;
     const next = this.goOn();
     if (!this.#askedWith) this.#runAt(next);
+    for (const observer of this.observers) observer();
   };
 
   #runAt(time: MonotonicTime): void {

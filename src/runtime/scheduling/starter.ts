@@ -26,15 +26,17 @@ export class Starter {
   check(task: Task, now: MonotonicTime): Readiness {
     const { placement, routes, storageAllows } = this.#needs;
     const readiness = placement.place(task, now);
-    if (readiness !== 'ready' || !routes.of(task.job.type).persist) return readiness;
+    if (readiness !== 'ready' || !routes.forJob(task.job).persist) return readiness;
     if (storageAllows(task.job) !== false) return readiness;
     task.leaveHeap();
+    task.isHeldByStorage = true;
+    task.note('storage');
     return 'not';
   }
 
   /** Starts an attempt, and says whether it is over already. */
   start(task: Task, lane: LaneQueue): boolean {
     const { routes, run } = this.#needs;
-    return run(task, routes.of(task.job.type), lane);
+    return run(task, routes.forJob(task.job), lane);
   }
 }

@@ -36,7 +36,7 @@ export class UrlQueues {
       if (running || (task && !task.error)) this.isBusy = true;
       if (!task) continue;
       const start = (most: number): void => this.#startBatch(lane, most, now);
-      const rules = routes.of(task.job.type);
+      const rules = routes.forJob(task.job);
       const queue: UrlQueue = { url, rules, since: task.dueAt, waiting: ready.size, running, start };
       next = Math.min(next, transport()?.visit(queue, now) ?? Infinity);
     }

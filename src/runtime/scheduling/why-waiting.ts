@@ -54,6 +54,7 @@ export function reasonFor(wait: Wait): WaitReason {
 
 /** What a job that is in line waits for. A `post` job's backoff is its URL's, and is spent there. */
 export function turnOf(task: Task, rules: Rules): WaitReason {
+  if (task.isHeldByStorage) return 'storage';
   if (rules.target.kind !== 'post') return 'slot';
   return task.error ? 'retry' : 'batch';
 }

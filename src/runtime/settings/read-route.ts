@@ -5,12 +5,12 @@ import type { Batch, Lane, Route } from '../../types/handler.js';
 import type { RouteEntry } from '../../types/port.js';
 import type { Problems } from '../jobs/problems.js';
 import { isConsent, isMalformed, readMistypedField } from '../typos/index.js';
+import { checkPost, POST_FIELDS } from './read-post.js';
 
 const ROUTE_FIELDS = field.defineFields({
   url: field.text,
   load: field.callback,
-  post: field.text,
-  batch: field.record,
+  ...POST_FIELDS,
   preload: field.flag,
   requirements: field.names,
   ifRefused: field.oneOf('wait', 'cancel'),
@@ -72,8 +72,7 @@ export function readRoute(pattern: string, value: unknown, baseUrl: string, prob
     route.batch = batch;
     if (batch.requirements) route.requirements = [...(route.requirements ?? []), ...batch.requirements];
   }
-  if (route.post && (route.url || route.load))
-    problems.warn(`${subject}: has a handler, so post is ignored`, 'Keep one');
+  checkPost(route, subject, problems);
   if (route.persist === 'true' || route.persist === 'false') {
     problems.warn(
       `${subject}: persist is the string ${quote(route.persist)}, which names a requirement`,
