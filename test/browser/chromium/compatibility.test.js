@@ -2,13 +2,22 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { addFrame, hitsOf, idle, logsOf, script, serve, tag, visit } from '../../support/browser.js';
+import { collectingSite } from '../../support/collector.js';
 import { containing, DEVTOOLS, element, rows, textsOf } from '../../support/panel.js';
-import { openReady, storedKeys, storingSite } from '../../support/storage.js';
+import { expectEmptyStorage, openReady, storedKeys, storingSite } from '../../support/storage.js';
 
-const fixture = (name) => readFileSync(`test/fixtures/${name}-1.0.txt`, 'utf8');
+const RELEASES = ['1.0', '1.1'];
 
-test('the loader and the frame script of 1.0 work with this runtime, its chunks and DevTools', async () => {
-  const partner = await serve({ '/frame.js': fixture('frame') });
+const fixture = (name, release) => readFileSync(`test/fixtures/${name}-${release}.txt`, 'utf8');
+
+/** A release's loader, runtime and chunks, under /old/. */
+const oldFiles = (release, chunks) => ({
+  '/old/nextmq.js': fixture('loader', release),
+  ...Object.fromEntries(['runtime', ...chunks].map((name) => [`/old/${name}.js`, fixture(name, release)])),
+});
+
+test.each(RELEASES)('the loader and the frame script of %s work with this runtime and DevTools', async (release) => {
+  const partner = await serve({ '/frame.js': fixture('frame', release) });
   const early = script((origin) => {
     nextmq.configure({ frames: { [origin]: ['job'] } });
     nextmq.use(async (_job, _context, next) => `${await next()}, wrapped`);
@@ -18,7 +27,7 @@ test('the loader and the frame script of 1.0 work with this runtime, its chunks 
   }, partner.origin);
   const routes = { job: { url: '/handler.js', persist: true } };
   const { site, tab } = await visit(tag(routes) + early + DEVTOOLS + element(), {
-    '/nextmq/nextmq.js': fixture('loader'),
+    '/nextmq/nextmq.js': fixture('loader', release),
   });
   await hitsOf(site).toEqual(['early', 'early, wrapped']);
 
@@ -30,8 +39,7 @@ test('the loader and the frame script of 1.0 work with this runtime, its chunks 
 });
 
 test('a tab that runs 1.0 takes the records that it can read, and leaves the others to a newer one', async () => {
-  const old = Object.fromEntries(['runtime', 'storage'].map((name) => [`/old/${name}.js`, fixture(name)]));
-  const site = await storingSite({}, { ...old, '/old/nextmq.js': fixture('loader') });
+  const site = await storingSite({}, oldFiles('1.0', ['storage']));
   site.files['/old'] = site.files['/signed-in'].replace('/nextmq/', '/old/');
   const writer = await openReady(site.origin);
   await writer.evaluate(() => [new Date(0), 'plain'].map((payload) => nextmq.enqueue('job', payload)));
@@ -42,4 +50,44 @@ test('a tab that runs 1.0 takes the records that it can read, and leaves the oth
   expect([(await storedKeys(oldTab)).length, await logsOf(oldTab)]).toEqual([1, []]);
   await openReady(`${site.origin}/signed-in`);
   await hitsOf(site).toEqual(['plain', '1970-01-01T00:00:00.000Z'].map((payload) => [payload, 1]));
+});
+
+const OWN = { post: '/collect', batch: { wait: 0 }, persist: true, requirements: 'signed-in' };
+
+/** A site that posts and stores: `/new` has this release's files, and `/old` those of 1.1. */
+function mixedSite(routes = { job: OWN }) {
+  const page = tag(routes, 'data-load="eager"');
+  const old = page.replace('/nextmq/', '/old/');
+  return collectingSite({ '/new': page, '/old': old, ...oldFiles('1.1', ['storage', 'post']) });
+}
+
+const signIn = (tab) => tab.evaluate(() => nextmq.setRequirement('signed-in', true));
+
+test.each([
+  ['/new', '/old'],
+  ['/old', '/new'],
+])('beside a 1.1 tab, what %s has stored is posted once by %s', async (from, to) => {
+  const site = await mixedSite();
+  const [writer, reader] = [await openReady(site.origin + from), await openReady(site.origin + to)];
+  await signIn(reader);
+  await writer.evaluate(() => [new Date(0), 'plain'].map((payload) => nextmq.enqueue('job', payload)));
+  await writer.close();
+  await expect.poll(site.payloads).toEqual(['1970-01-01T00:00:00.000Z', 'plain']);
+  await expectEmptyStorage(reader);
+  expect([site.jobs.length, await logsOf(reader)]).toEqual([2, []]);
+});
+
+test.each([
+  ['a 1.1 runtime with these chunks', ['runtime']],
+  ['this runtime with the chunks of 1.1', ['storage', 'post']],
+])('%s, as from a cache, stores and posts a job', async (_, cached) => {
+  const site = await mixedSite();
+  for (const name of cached) site.files[`/nextmq/${name}.js`] = fixture(name, '1.1');
+  const tab = await openReady(`${site.origin}/new`);
+  await tab.evaluate(() => nextmq.enqueue('job', 'kept'));
+  await tab.reload();
+  await signIn(tab);
+  await expect.poll(site.payloads).toEqual(['kept']);
+  await expectEmptyStorage(tab);
+  expect(await logsOf(tab)).toEqual([]);
 });
