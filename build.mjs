@@ -35,6 +35,7 @@ const BUNDLED = {
   'core.js': 'src/core/index.ts',
   'core-bridge.js': 'src/core/bridge.ts',
   'core-job-context.js': 'src/core/job-context.ts',
+  'core-queue-error.js': 'src/core/queue-error.ts',
   'core-requirements.js': 'src/core/requirements-change.ts',
   'react.js': 'components/react/index.ts',
   'react.server.js': 'components/react/index.server.ts',

@@ -26,4 +26,5 @@ export type {
 } from '../types/job.js';
 export { getBridge, getRequirement, NEXTMQ_EVENT_NAME, setRequirement } from './bridge.js';
 export { createJobContext, useJobContext } from './job-context.js';
+export { isQueueError } from './queue-error.js';
 export { onRequirementsChange, type RequirementListener } from './requirements-change.js';

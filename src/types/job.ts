@@ -1,7 +1,7 @@
 declare global {
   /** Fill this in (`'cart.add': { ean: string }`) and a wrong type or payload is a compile error. */
   interface NextMQJobs {}
-  /** Fill this in (`'consent:analytics': true`) and an unknown requirement is a compile error. */
+  /** Fill this in (`'signed-in': true`) and an unknown requirement is a compile error. */
   interface NextMQRequirements {}
 }
 
@@ -113,7 +113,7 @@ export interface JobState<Result = unknown> {
   /** Attempts started so far. */
   attempt: number;
   result?: Result;
-  /** What the handler threw, untouched, or a `QueueError`. While a retry waits, the last attempt's. */
+  /** What the handler threw, untouched, or a `QueueError`: see `isQueueError`. While a retry waits, the last one. */
   error?: unknown;
   /** The last value given to `context.progress`. */
   progress?: unknown;

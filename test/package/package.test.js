@@ -69,7 +69,7 @@ test('every entry imports on a server, and exports only what is meant to last', 
         `console.log(...Object.keys(await import('${entry}')))`,
       )
     ).trim();
-  const core = 'createJobContext getBridge getRequirement onRequirementsChange setRequirement';
+  const core = 'createJobContext getBridge getRequirement isQueueError onRequirementsChange setRequirement';
   expect(await exportsOf(app, 'nextmq/core')).toBe(`NEXTMQ_EVENT_NAME ${core} useJobContext`);
   expect(await exportsOf(app, 'nextmq/devtools')).toBe('');
   // In the checkout, which has the optional peers.

@@ -1,5 +1,5 @@
 /** Once the global interfaces are filled, wrong names and payloads do not compile. */
-import { getBridge, setRequirement } from 'nextmq/core';
+import { type ErrorCode, getBridge, isQueueError, setRequirement } from 'nextmq/core';
 
 declare global {
   interface NextMQJobs {
@@ -8,6 +8,7 @@ declare global {
   }
   interface NextMQRequirements {
     'consent:analytics': true;
+    'signed-in': true;
   }
 }
 
@@ -17,7 +18,18 @@ bridge.enqueue('cart.clear');
 bridge.on('cart.add', (job) => job.payload.ean.length);
 bridge.on('cart.*', (job) => job.type);
 window.addEventListener('nextmq', ({ detail }) => detail.type === 'cart.add' && detail.payload.ean);
+// biome-ignore lint/suspicious/noAssignInExpressions: the form that the docs give
+(window.nextmq ||= [] as never).push({ type: 'cart.add', payload: { ean: '1' } });
 
+// Built-in names need no declaration.
+bridge.enqueue('cart.clear', undefined, { requirements: ['signed-in', 'consent:marketing', 'consent:preferences'] });
+
+bridge.subscribe(({ error }): ErrorCode | undefined => (isQueueError(error) ? error.code : undefined));
+// An error is still whatever a handler threw.
+bridge.subscribe(({ error }) => (error as string | undefined)?.length);
+
+// @ts-expect-error there is no such code
+bridge.subscribe(({ error }) => isQueueError(error) && error.code === 'timed-out');
 // @ts-expect-error an unknown type
 bridge.enqueue('cart.ad', { ean: '1' });
 // @ts-expect-error a wrong payload
