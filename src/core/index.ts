@@ -5,12 +5,16 @@ export type {
   Handler,
   HandlerMap,
   HandlerModule,
+  HandlerRules,
   JobContext,
   JobStore,
   Lane,
   Middleware,
+  PostedJob,
+  Prepare,
   Processor,
   Route,
+  SetupContext,
 } from '../types/handler.js';
 export type {
   ErrorCode,
