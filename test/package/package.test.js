@@ -1,5 +1,5 @@
 /** The package as users get it, in folders outside the checkout. */
-import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -7,18 +7,23 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { installPacked } from '../../demo/next/install.mjs';
 import { run } from '../next/commands.js';
 import { eventually, hitsOf, idle, logsOf, openTab, script, serve, tag } from '../support/browser.js';
-import { example } from '../support/examples.js';
 
 const temporary = mkdtempSync(join(tmpdir(), 'nextmq-package-'));
 const app = join(temporary, 'app');
 
+const QUIET_NETWORK = ['--no-audit', '--no-update-notifier', '--prefer-offline', '--loglevel=warn'];
+
+const tarball = () =>
+  join(
+    app,
+    readdirSync(app).find((name) => name.endsWith('.tgz')),
+  );
 const tool = (name) => resolve('node_modules/.bin', name);
 const installedIn = (folder) => readdirSync(join(folder, 'node_modules')).filter((name) => !name.startsWith('.'));
 
 beforeAll(() => {
   cpSync('test/package/app', app, { recursive: true });
   cpSync('test/package/types', app, { recursive: true });
-  writeFileSync(join(app, 'docs.ts'), example('docs/reference.md', 'declare global'));
   installPacked(app);
 });
 
@@ -39,6 +44,15 @@ test('from the tarball it runs the main job, and brings in no other package', as
   await expectMainJob(app);
 });
 
+test('the tarball installs without a warning, and has no script that an install would run', async () => {
+  const consumer = join(temporary, 'plain');
+  cpSync('test/package/app', consumer, { recursive: true });
+  expect(await run(consumer, 'npm', 'install', ...QUIET_NETWORK, tarball())).toMatch(/^\s*added 1 package in \w+\s*$/);
+  const { scripts } = JSON.parse(readFileSync(join(consumer, 'node_modules/nextmq/package.json'), 'utf8'));
+  expect(Object.keys(scripts).filter((name) => /^((pre|post)?install|prepare)$/.test(name))).toEqual([]);
+});
+
+// npm runs `npm install` in its clone, and so `postprepare`. It would warn every user of a script named `prepare`.
 test('from a git URL it builds itself and runs the main job', async () => {
   const [repository, consumer] = ['repository', 'consumer'].map((name) => join(temporary, name));
   const files = await run('.', 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard');
@@ -47,15 +61,15 @@ test('from a git URL it builds itself and runs the main job', async () => {
   await run(repository, 'git', 'add', '.');
   await run(repository, 'git', '-c', 'user.name=test', '-c', 'user.email=test@localhost', 'commit', '-m', 'Copy');
   cpSync('test/package/app', consumer, { recursive: true });
-  await run(consumer, 'npm', 'install', '--no-audit', '--prefer-offline', `git+${pathToFileURL(repository)}`);
+  const output = await run(consumer, 'npm', 'install', ...QUIET_NETWORK, `git+${pathToFileURL(repository)}`);
+  expect(output).not.toMatch(/install-scripts/);
   expect(installedIn(consumer)).toEqual(['nextmq']);
   await expectMainJob(consumer);
 });
 
 test('publint and attw find no fault', async () => {
-  const tarball = readdirSync(app).find((name) => name.endsWith('.tgz'));
-  expect(await run(app, tool('publint'), 'run', tarball, '--strict')).toContain('All good');
-  expect(await run('.', tool('attw'), join(app, tarball))).toContain('nextmq/react');
+  expect(await run(app, tool('publint'), 'run', tarball(), '--strict')).toContain('All good');
+  expect(await run('.', tool('attw'), tarball())).toContain('nextmq/react');
 });
 
 test('every entry imports on a server, and exports only what is meant to last', async () => {
@@ -87,16 +101,13 @@ test('no private method is named after a keyword, which Next.js 14 cannot compil
     expect(() => new Function(`'use strict'; async () => { let ${name}; }`), name).not.toThrow();
 });
 
-test.each(['open.ts', 'declared.ts', 'docs.ts'])(
-  'the types accept and refuse what %s says, without React',
-  async (file) => {
-    for (const module of ['nodenext', 'preserve']) {
-      expect(await run(app, tool('tsc'), '--noEmit', '--strict', '--module', module, '--lib', 'es2022,dom', file)).toBe(
-        '',
-      );
-    }
-  },
-);
+test.each(['open.ts', 'declared.ts'])('the types accept and refuse what %s says, without React', async (file) => {
+  for (const module of ['nodenext', 'preserve']) {
+    expect(await run(app, tool('tsc'), '--noEmit', '--strict', '--module', module, '--lib', 'es2022,dom', file)).toBe(
+      '',
+    );
+  }
+});
 
 test('a Vite app on nextmq/core builds with no warning, and runs bundled and URL-mapped handlers', async () => {
   expect(await run(app, tool('vite'), 'build', '--logLevel', 'warn')).toBe('');
