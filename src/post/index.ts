@@ -1,11 +1,11 @@
 /** Stands in for the handler of `post` routes: sends their jobs in batches, and at once when the page goes. */
-import { onFreeze } from '../support/clock.js';
 import { getOrCreate } from '../support/maps.js';
 import type { Listener } from '../types/link.js';
 import type { Chunk } from '../types/port.js';
+import { watchLeaving } from './leaving.js';
 import { Outbox } from './outbox.js';
+import { headerNames } from './request-shape.js';
 import { serialize } from './serialized-job.js';
-import { beforeUnheardExit } from './unheard-exit.js';
 
 const post: Chunk = (port) => {
   const outboxes = new Map<string, Outbox>();
@@ -27,36 +27,38 @@ const post: Chunk = (port) => {
     },
   ];
 
-  function setHasLeft(value: boolean): void {
+  const isUrgent = watchLeaving(flushOnExit, (value) => {
     hasLeft = value;
     port.subscribe(lateJobs, value);
     if (value) flushOnExit();
+  });
+
+  function endBackoffs(): void {
+    for (const outbox of outboxes.values()) outbox.backoff.clear();
+    port.wake();
   }
 
   port.carrier = {
-    visit: (queue, now) =>
-      isFlushing ? outboxOf(queue.url).flushOnExit(queue, now) : outboxOf(queue.url).visit(queue, now),
+    visit(queue, now) {
+      const outbox = outboxOf(queue.url);
+      return isFlushing ? outbox.flushOnExit(queue, now) : outbox.visit(queue, now, isUrgent());
+    },
     send: (attempt) =>
       new Promise((resolve, reject) => {
         const outbox = outboxOf(attempt.rules.post as string);
-        const isFirst = outbox.jobs.push({ attempt, ...serialize(attempt), resolve, reject }) === 1;
+        const isFirst = outbox.add({ attempt, ...serialize(attempt), resolve, reject });
         // For jobs that a middleware has kept until after their batch's visit.
         if (isFirst && hasLeft) queueMicrotask(() => outbox.sendStarted(true));
         else if (isFirst) setTimeout(() => outbox.sendStarted(false));
       }),
+    retryAt: (url, hasFailed) => outboxOf(url).backoff.endsAtEpoch(hasFailed),
+    headerNames,
   };
 
-  onFreeze(
-    () => setHasLeft(true),
-    () => setHasLeft(false),
-  );
-  beforeUnheardExit(flushOnExit);
-  document.addEventListener('visibilitychange', () => {
-    if (document.hidden) flushOnExit();
-  });
-  addEventListener('online', () => {
-    for (const outbox of outboxes.values()) outbox.networkIsBack();
-    port.wake();
+  addEventListener('online', endBackoffs);
+  // The next user does not wait out the last one's expired session.
+  port.watchers.add((...[kind]) => {
+    if (kind === 'reset') endBackoffs();
   });
 };
 

@@ -1,53 +1,62 @@
-import { backoff } from '../support/clock.js';
-import { queueError } from '../support/messages.js';
-import type { Phase, Port, Rules, UrlQueue } from '../types/port.js';
-import { type Answer, KEEPALIVE_QUOTA, keepaliveRoom, request } from './request.js';
-import { postError, type SerializedJob, sizeOf, takeBatch } from './serialized-job.js';
-import { mayLeaveUnheard } from './unheard-exit.js';
+import type { MonotonicTime } from '../support/clock.js';
+import type { Port, UrlQueue } from '../types/port.js';
+import type { Answer } from './answer.js';
+import { Backoff } from './backoff.js';
+import { Endpoint } from './endpoint.js';
+import { keepaliveRoom } from './request.js';
+import { postError, rejectAll, type SerializedJob } from './serialized-job.js';
+import { batchSize, StartedJobs } from './started-jobs.js';
 
-const BATCH_SIZE = 100;
 const BATCH_WAIT = 1000;
-/** A flush on exit goes in pieces, so that some still fit when the page's own beacons have used part of the quota. */
-const EXIT_BYTES = 16_000;
-/** More jobs than fit in the quota, however small they are. */
+/** More jobs than fit in the `keepalive` quota, however small they are. */
 const EXIT_JOBS = 700;
+/** A search for the job at fault ends after this many failed requests without a success. */
+const MOST_REFUSALS = 24;
+/** A batch of new jobs gets smaller from this failure on. Most outages are shorter. */
+const SHRINK_AFTER = 3;
 
-/** Many servers answer any unknown path with their app. */
-const WEB_PAGE = /^\s*<(!doctype )?html/i;
+/** The server has asked for fewer requests, or there is no network. */
+const isNoJobsFault = ({ status, retryAfter = 0 }: Answer): boolean =>
+  status === 429 || retryAfter > 0 || !(status || navigator.onLine);
 
-const batchSize = ({ batch }: Rules): number => Math.floor(batch.size ?? BATCH_SIZE);
-
-/** Sends the jobs of one URL: one request at a time, which keeps them in order, unless the page is going. */
+/**
+ * Sends the jobs of one URL, one request at a time unless the page is going, and decides what an answer means for them.
+ * A job that may be the cause of a failure is searched for: its batch is halved and sent again at once, until it is alone.
+ */
 export class Outbox {
-  /** Jobs that have started and are in no request yet. `sendStarted` must follow each addition, or they time out here. */
-  readonly jobs: SerializedJob[] = [];
+  readonly backoff: Backoff;
   readonly #port: Port;
   readonly #url: string;
-  /** Where the URL has been found to lead. */
-  #redirect: string | undefined;
-  /** Requests under way. Only a flush on exit makes a second one, because that may overtake the first. */
-  #requests = 0;
-  #failures = 0;
-  /** The end of the backoff, and of the server's `Retry-After`. */
-  #backoffUntilMonotonic = 0;
-  #retryAfterUntilMonotonic = 0;
-  /** Learnt from a 413. */
-  #mostBytes = Infinity;
-  /** A `keepalive` request that is over the quota fails as if the network had. */
-  #avoidsKeepalive = false;
+  readonly #endpoint: Endpoint;
+  readonly #started: StartedJobs;
+  /** Batches under way. Only a flush on exit makes a second one, because that may overtake the first. */
+  #batches = 0;
+  /** The URL has taken a batch, and has failed since only with jobs that were searched for. */
+  #takesJobs = false;
+  /** Failed requests of searches since the last success. */
+  #refusals = 0;
 
   constructor(port: Port, url: string) {
     this.#port = port;
     this.#url = url;
+    this.backoff = new Backoff(port, url);
+    this.#endpoint = new Endpoint(port, url);
+    this.#started = new StartedJobs(port);
+  }
+
+  /** Says whether it is the first that waits for `sendStarted`, which must follow, or it would time out here. */
+  add(job: SerializedJob): boolean {
+    return this.#started.add([job]) === 1;
   }
 
   /** Sends a batch if one is due, and otherwise returns when it will be. */
-  visit(queue: UrlQueue, now: number): number {
-    if (queue.running || this.#requests) return Infinity;
+  visit(queue: UrlQueue, now: MonotonicTime, isUrgent: boolean): MonotonicTime {
+    if (queue.running || this.#batches) return Infinity;
     const size = batchSize(queue.rules);
-    const waitsForMore = queue.waiting < size && !document.hidden && !mayLeaveUnheard();
+    const waitsForMore = queue.waiting < size && !isUrgent && !queue.hasFailed;
     const fullAt = waitsForMore ? queue.since + (queue.rules.batch.wait ?? BATCH_WAIT) : now;
-    const dueAt = Math.max(fullAt, this.#backoffUntilMonotonic, this.#retryAfterUntilMonotonic);
+    let dueAt = Math.max(fullAt, this.backoff.endsAt(queue.hasFailed));
+    if (dueAt <= now) dueAt = this.backoff.retryAfterEndsAt(now);
     if (dueAt > now) return dueAt;
     queue.start(size);
     this.sendStarted(false);
@@ -55,87 +64,117 @@ export class Outbox {
   }
 
   /** This may be the last chance, so only the server's own word holds it back. */
-  flushOnExit(queue: UrlQueue, now: number): number {
-    if (this.#retryAfterUntilMonotonic > now) return this.#retryAfterUntilMonotonic;
+  flushOnExit(queue: UrlQueue, now: MonotonicTime): MonotonicTime {
+    const heldUntil = this.backoff.retryAfterEndsAt(now);
+    if (heldUntil > now) return heldUntil;
     const size = batchSize(queue.rules);
     for (let left = Math.min(queue.waiting, EXIT_JOBS); left > 0; left -= size) {
+      const room = keepaliveRoom();
       queue.start(size);
-      const fits = sizeOf(this.jobs) <= keepaliveRoom();
+      const started = this.#started.count;
       this.sendStarted(true);
-      if (!fits) break;
+      // No request has had `keepalive`, so the quota is spent.
+      if (started && room === keepaliveRoom()) break;
     }
     return Infinity;
   }
 
-  networkIsBack(): void {
-    this.#failures = this.#backoffUntilMonotonic = 0;
-  }
-
-  /** Puts the started jobs into requests. Each job's requirements are checked once more, right before its own. */
+  /** Puts the started jobs into requests. */
   sendStarted(isExit: boolean): void {
-    const { jobs } = this;
-    if (this.#retryAfterUntilMonotonic > this.#port.now())
-      this.#giveBack([], postError(`${this.#url} has asked for a pause`, true));
-    jobs.sort((first, second) => first.attempt.order - second.attempt.order);
-    while (jobs.length && (isExit || !this.#requests)) {
-      const mostBytes = Math.min(this.#mostBytes, isExit ? EXIT_BYTES : Infinity);
-      const batch = takeBatch(jobs, batchSize(jobs[0].attempt.rules), mostBytes).filter((job) => {
-        const mayGo = job.attempt.confirm();
-        if (!mayGo) job.reject(queueError('cancelled'));
-        return mayGo;
-      });
-      if (batch.length) this.#send(batch, isExit);
+    const started = this.#started;
+    const now = this.#port.now();
+    if (this.backoff.isHeld(now)) this.#giveBack(postError(`${this.#url} has asked for a pause`, 'retry'));
+    while (started.count && (isExit || !this.#batches)) {
+      // In an outage smaller batches would only overtake each other.
+      const batch = started.takeBatch(isExit, isExit && this.backoff.failures > 0);
+      const isEarly = isExit && now < this.backoff.endsAt(batch[0].attempt.hasFailed);
+      if (isEarly) for (const { attempt } of batch) attempt.excuse();
+      this.#send(batch, isExit);
     }
+    started.pauseTimeouts();
   }
 
   async #send(batch: SerializedJob[], isExit: boolean): Promise<void> {
-    // With `keepalive` a request outlives the page. Until that goes, half of the quota is left to others.
-    const room = isExit ? keepaliveRoom() : keepaliveRoom() - KEEPALIVE_QUOTA / 2;
-    const keepalive = sizeOf(batch) <= room && (isExit || !this.#avoidsKeepalive);
-    const note: NonNullable<Phase['batch']> = { size: batch.length };
-    for (const { attempt } of batch) {
-      attempt.noteBatch(note);
-      if (this.#port.now() < this.#backoffUntilMonotonic) attempt.excuse();
+    this.#batches++;
+    const answer = await this.#endpoint.post(batch, isExit);
+    if (answer.outcome === 'accepted') {
+      this.#complete(batch, answer);
+    } else if (answer.outcome !== 'called-off' && batch.length) {
+      if (!isExit && this.#needsSample(batch, answer)) await this.#sendSample(batch);
+      if (batch.length) this.#fail(batch, answer);
     }
-    this.#requests++;
-    const answer = await request(this.#redirect ?? this.#url, batch, keepalive);
-    this.#requests--;
-    note.status = answer.status;
-    this.#avoidsKeepalive = keepalive && !answer.status;
-    this.#settle(batch, answer);
+    this.#batches--;
     this.sendStarted(false);
     this.#port.wake();
   }
 
-  #settle(batch: SerializedJob[], { outcome, description, status, retryAfter = 0, location, text }: Answer): void {
+  #complete(batch: SerializedJob[], { status, description, isWebPage }: Answer): void {
+    this.backoff.noteSuccess(batch[0].attempt);
+    this.#takesJobs = true;
+    this.#refusals = 0;
+    for (const { resolve } of batch) resolve({ status });
+    isWebPage?.then((isPage) => {
+      if (isPage)
+        this.#port.warn(`post: ${this.#url} ${description} with a web page`, 'Check that it is your collector');
+    });
+  }
+
+  /** Whether the failure points at a job: by its status, or because jobs fail again where others get through. */
+  #pointsAtJob([{ attempt }]: SerializedJob[], answer: Answer): boolean {
+    if (this.#refusals >= MOST_REFUSALS) return false;
+    return answer.outcome === 'rejected' || (!!attempt.hasFailed && this.#takesJobs && !isNoJobsFault(answer));
+  }
+
+  /** Whether a job may be at fault, with nothing yet to show that the URL takes any. */
+  #needsSample(batch: SerializedJob[], answer: Answer): boolean {
+    const { hasFailed, rules } = batch[0].attempt;
+    if (this.#pointsAtJob(batch, answer) || isNoJobsFault(answer) || this.backoff.isDown) return false;
+    if (answer.outcome === 'rejected') return true;
+    // After one failure the batch gets a second try in its order first.
+    const isRepeated =
+      answer.outcome === 'denied' ? answer.status === 403 : this.backoff.repeatFailures || !rules.retries;
+    return !!hasFailed && !!isRepeated;
+  }
+
+  /** Sends one job alone. If the URL takes that, the fault is another job's. */
+  async #sendSample(batch: SerializedJob[]): Promise<void> {
+    const pool = [...batch, ...this.#started.like(batch[0])];
+    if (pool.length < 2) return;
+    const job = pool[pool.length - 1 - Math.floor(Math.random() * pool.length)];
+    const answer = await this.#endpoint.post([job], false);
+    if (answer.outcome !== 'accepted') return;
+    this.#complete([job], answer);
+    this.#started.remove([job]);
+    if (batch.includes(job)) batch.splice(batch.indexOf(job), 1);
+  }
+
+  #fail(batch: SerializedJob[], answer: Answer): void {
+    const { outcome, description, status, retryAfter = 0 } = answer;
+    const { attempt } = batch[0];
+    const isSearching = this.#pointsAtJob(batch, answer) && ++this.#refusals < MOST_REFUSALS;
     const message = `${this.#url} ${description}`;
-    if (outcome === 'redirected' && !this.#redirect) {
-      this.#port.warn(`post: ${message}`, 'Give the route the final URL');
-      this.#redirect = location;
-      this.jobs.push(...batch);
-    } else if (outcome === 'try-again' || outcome === 'redirected') {
-      this.#redirect = undefined;
-      const now = this.#port.now();
-      this.#backoffUntilMonotonic = now + backoff(batch[0].attempt.rules.retryDelay, this.#failures++);
-      this.#retryAfterUntilMonotonic = Math.max(this.#retryAfterUntilMonotonic, now + retryAfter);
-      this.#giveBack(batch, postError(message, true, status));
-    } else if (outcome === 'too-large' && batch.length > 1) {
-      this.#mostBytes = Math.min(this.#mostBytes, sizeOf(batch) / 2);
-      this.jobs.push(...batch);
-    } else if (outcome === 'accepted') {
-      this.#failures = this.#backoffUntilMonotonic = 0;
-      for (const { resolve } of batch) resolve({ status });
-      text?.then((body) => {
-        if (WEB_PAGE.test(body)) this.#port.warn(`post: ${message} with a web page`, 'Check that it is your collector');
-      });
+    this.#takesJobs &&= isSearching;
+    if (isSearching && batch.length > 1) {
+      this.#started.halve(batch, status === 413);
+    } else if (outcome === 'try-again') {
+      const error = postError(message, 'retry', status);
+      this.backoff.noteFailure(attempt, retryAfter);
+      if (!isNoJobsFault(answer)) this.#started.shrink(batch, this.backoff.failures >= SHRINK_AFTER);
+      rejectAll(batch, error);
+      if (!isSearching) this.#giveBack(error);
     } else {
-      const error = postError(`${message}. It must answer 2xx to take a job`, false, status);
-      for (const { reject } of batch) reject(error);
+      const isRejected = outcome === 'rejected';
+      const rest = isRejected && !isSearching ? this.#started.remove(this.#started.like(batch[0])) : [];
+      const fate = isRejected && isSearching ? 'drop' : 'keep';
+      rejectAll([...batch, ...rest], postError(`${message}. It must answer 2xx to take a job`, fate, status));
     }
   }
 
-  /** Those behind the batch go back in line with it, or they would overtake it. */
-  #giveBack(batch: SerializedJob[], error: Error): void {
-    for (const { reject } of [...batch, ...this.jobs.splice(0)]) reject(error);
+  /** Jobs behind a failed batch go back in line with it, or they would overtake it. That costs them no retry. */
+  #giveBack(error: Error): void {
+    for (const { attempt, reject } of this.#started.takeAll()) {
+      attempt.excuse();
+      reject(error);
+    }
   }
 }

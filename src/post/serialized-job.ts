@@ -1,8 +1,8 @@
 /** A job on its way into a request. */
+import { blankSecrets } from '../support/blank-secrets.js';
 import { queueError } from '../support/messages.js';
 import { toJson } from '../support/to-json.js';
-import type { QueueError } from '../types/job.js';
-import type { PostAttempt } from '../types/port.js';
+import type { PostAttempt, PostError } from '../types/port.js';
 
 export interface SerializedJob {
   attempt: PostAttempt;
@@ -13,42 +13,44 @@ export interface SerializedJob {
   reject(error: unknown): void;
 }
 
-export const postError = (message: string, retryable: boolean, status?: number): QueueError =>
-  Object.assign(queueError('post-failed', `post-failed: ${message}`), { retryable, status });
+/** What becomes of a job whose attempt has failed. One that is kept fails on this page, and stays stored. */
+export type Fate = 'retry' | 'keep' | 'drop';
+
+export const postError = (message: string, fate: Fate, status?: number): PostError =>
+  Object.assign(queueError('post-failed', `post-failed: ${message}`), {
+    retryable: fate === 'retry',
+    isJobsFault: fate === 'drop',
+    status,
+  });
 
 /** JSON would write a Map, a Blob or the like as `{}`, and the server would take that for the whole job. */
 function refuseLoss(value: unknown): unknown {
+  if (typeof value === 'bigint') throw 'BigInt';
+  if (typeof value !== 'object' || !value || Array.isArray(value)) return value;
   const kind = Object.prototype.toString.call(value).slice(8, -1);
-  const losesAll = typeof value === 'object' && value && kind !== 'Object' && !Array.isArray(value);
-  if (losesAll || kind === 'BigInt') throw kind;
+  if (kind !== 'Object') throw kind;
   return value;
 }
 
-/** Jest's jsdom has no `TextEncoder`. */
-const countBytes = (text: string): number =>
-  typeof TextEncoder === 'function' ? new TextEncoder().encode(text).length : new Blob([text]).size;
+/** Most texts are ASCII, which needs no copy to be counted. */
+const countBytes = (text: string): number => (/[^ -~]/.test(text) ? new Blob([text]).size : text.length);
 
 /** Throws an error that is final if the job cannot be written as JSON. */
 export function serialize({ job }: PostAttempt): Pick<SerializedJob, 'text' | 'bytes'> {
-  const { id, type, payload, createdAt, pageUrl, origin } = job;
+  const { id, type, payload, createdAt, origin, original } = job;
+  const pageUrl = blankSecrets(job.pageUrl);
   try {
-    const text = toJson({ id, type, payload, createdAt, pageUrl, origin }, refuseLoss);
+    const text = toJson({ id, type, payload, createdAt, pageUrl, origin, original }, refuseLoss);
     return { text, bytes: countBytes(text) + 1 };
   } catch (cause) {
     // Not the cause's own message, which may quote the payload.
     const found = typeof cause === 'string' ? `a value of type ${cause}` : 'a cycle, or a value that throws';
-    throw postError(`the payload must be JSON, and holds ${found}. Convert it first`, false);
+    throw postError(`the payload must be JSON, and holds ${found}. Convert it first`, 'drop');
   }
 }
 
 export const sizeOf = (jobs: SerializedJob[]): number => jobs.reduce((sum, { bytes }) => sum + bytes, 1);
 
-/** Takes the first job, and as many more as fit. */
-export function takeBatch(jobs: SerializedJob[], mostJobs: number, mostBytes: number): SerializedJob[] {
-  let bytes = 1;
-  const end = jobs.findIndex((job, index) => {
-    bytes += job.bytes;
-    return index > 0 && (index + 1 > mostJobs || bytes > mostBytes);
-  });
-  return jobs.splice(0, end < 0 ? jobs.length : end);
+export function rejectAll(jobs: SerializedJob[], error: Error): void {
+  for (const { reject } of jobs) reject(error);
 }

@@ -1,7 +1,7 @@
 /** All that the lazy chunks and DevTools see of the runtime. Files are cached apart, so add fields and change none. */
 import type { Queue } from './bridge.js';
 import type { Batch, Handler, HandlerModule, Route } from './handler.js';
-import type { CancelCode, Job, JobState, WaitReason } from './job.js';
+import type { CancelCode, Job, JobState, QueueError, WaitReason } from './job.js';
 import type { Commands, LinkedBridge } from './link.js';
 
 /** A route's `url` or `load`. */
@@ -43,6 +43,8 @@ export interface Rules {
   /** The names from all matching routes. A copy has none. A 1.1 runtime lacks this field and the next. */
   copyTo: string[] | undefined;
   target: Target;
+  /** The most specific pattern that gives the target or sets `persist`. Storage gives each its own share. */
+  pattern?: string;
   /** `target` as chunks and DevTools have always read it: at most one of these three is set. */
   source: ModuleSource | undefined;
   handlers: Handler[] | undefined;
@@ -140,9 +142,16 @@ export interface PostAttempt {
   excuse(): void;
   /** Records the request that carries it. */
   noteBatch(batch: NonNullable<Phase['batch']>): void;
+  /** As in `LiveJob`. A 1.1 runtime lacks this field and the next. */
+  readonly hasFailed?: boolean;
+  /** For a job that waits behind another's request. Its timeout starts anew with `noteBatch`. */
+  pauseTimeout?(): void;
 }
 
-/** The `post` jobs of one URL that wait for nothing but their batch. */
+/**
+ * The `post` jobs of one URL that wait for nothing but their batch. Those that have failed before stand in a queue of
+ * their own, which is visited first, so that newer jobs can pass them.
+ */
 export interface UrlQueue {
   url: string;
   /** The rules of the first. */
@@ -150,9 +159,18 @@ export interface UrlQueue {
   /** When the first became due, on the runtime's clock. */
   since: number;
   waiting: number;
+  /** In both queues of the URL. */
   running: number;
+  hasFailed?: boolean;
   /** Starts the attempts of the first jobs. */
   start(most: number): void;
+}
+
+/** What the post chunk rejects with. */
+export interface PostError extends QueueError {
+  retryable: boolean;
+  /** Sending it again would not help, so storage lets it go. A 1.1 chunk says that with `retryable: false` alone. */
+  isJobsFault?: boolean;
 }
 
 /** The post chunk's side. */
@@ -161,6 +179,10 @@ export interface Transport {
   visit(line: UrlQueue, now: number): number;
   /** Stands in for the handler. */
   send(parcel: PostAttempt): Promise<unknown>;
+  /** Epoch milliseconds at which the URL's backoff and `Retry-After` are over, or 0. A 1.1 chunk lacks this and the next. */
+  retryAt?(url: string, hasFailed?: boolean): number;
+  /** The names in a route's `headers`. For a function, those that it last gave. */
+  headerNames?(route: RouteEntry): string[];
 }
 
 /** The consent chunk's side. There is one for the whole page. */
@@ -226,6 +248,8 @@ export interface Port extends Commands {
   stored?: { has(id: string): boolean };
   /** Set by the storage chunk: the final states of this page's failed jobs whose record stays, by id. */
   kept?: ReadonlyMap<string, JobState>;
+  /** Set by the storage chunk: the milliseconds left of each URL's `Retry-After`, for all pages of the origin. */
+  retryAfter?: { get(url: string): number; set(url: string, milliseconds: number, rules: Rules): void };
   /** Set by the post chunk. */
   carrier?: Transport;
 }

@@ -1,34 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { advance, deferred, never, readyPage, setDocument, setOnline, settle, slowClock } from '../support/page.js';
-
-const reply = (status, headers) => ({
-  ok: status < 300,
-  status,
-  headers: new Map(Object.entries(headers ?? {})),
-  text: async () => '',
-});
-
-/** `answer` gets each request's jobs and number, and gives a status, a reply, or a promise of either. */
-async function postingPage(route, answer = () => 200) {
-  const page = await readyPage({ handlers: { 'a.*': { post: '/collect', ...route } } });
-  const requests = [];
-  vi.spyOn(Math, 'random').mockReturnValue(0);
-  vi.stubGlobal('fetch', async (url, options) => {
-    const jobs = JSON.parse(options.body);
-    requests.push({ url, ...options, jobs, at: performance.now() });
-    const answered = await answer(jobs, requests.length, options);
-    return typeof answered === 'number' ? reply(answered) : answered;
-  });
-  return {
-    ...page,
-    requests,
-    sent: () => requests.map(({ jobs }) => jobs.map(({ payload }) => payload)),
-    send: (...payloads) => payloads.map((payload) => page.mq.enqueue('a.tap', payload)),
-  };
-}
-
-const range = (length) => Array.from({ length }, (_, index) => index);
-const leave = () => dispatchEvent(new Event('pagehide'));
+import { advance, deferred, never, setDocument, setOnline, settle, slowClock } from '../support/page.js';
+import { leave, postingPage, range, reply } from '../support/posting.js';
 
 test('a lone job leaves after a second, as a JSON array, and completes on 2xx', async () => {
   const { mq, requests, waitingFor } = await postingPage({}, () => 204);

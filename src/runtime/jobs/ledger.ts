@@ -25,6 +25,7 @@ export class Ledger {
   /** The place in line of the latest job. */
   lastOrder = 0;
   readonly #hooks: LedgerHooks;
+  readonly #loggedFaults = new RecentMap<string, true>();
 
   constructor(hooks: LedgerHooks) {
     this.#hooks = hooks;
@@ -64,8 +65,11 @@ export class Ledger {
     if (status === 'cancelled') ended?.abort(outcome);
   }
 
-  fail(task: Task, error: unknown): void {
-    logError(`job ${quote(task.job.type)} failed:`, error);
+  /** A fault that is shared, such as a collector's outage, is logged for its first job only. */
+  fail(task: Task, error: unknown, isShared = task.hasFailed): void {
+    const fault = isShared && error instanceof Error ? error.message : undefined;
+    if (!fault || !this.#loggedFaults.has(fault)) logError(`job ${quote(task.job.type)} failed:`, error);
+    if (fault) this.#loggedFaults.remember(fault, true);
     this.setStatus(task, 'failed', error);
   }
 

@@ -3,7 +3,7 @@ import { attachContext } from '../../support/context.js';
 import { queueError } from '../../support/messages.js';
 import { wallClock } from '../../support/wall-clock.js';
 import type { Handler, HandlerModule, Middleware } from '../../types/handler.js';
-import type { Download, ModuleSource, PostAttempt, Report, Rules } from '../../types/port.js';
+import type { Download, ModuleSource, PostAttempt, PostError, Report, Rules } from '../../types/port.js';
 import type { Ledger } from '../jobs/ledger.js';
 import type { Running, Task } from '../jobs/task.js';
 import type { Timers } from '../scheduling/timers.js';
@@ -45,6 +45,7 @@ export class Attempt implements Running, Chain {
   /** The post chunk has the job, or has failed with it. */
   #isWithTransport = false;
   #isFreeRetry = false;
+  #isTimeoutPaused = false;
 
   constructor(needs: AttemptNeeds, task: Task, rules: Rules, lane: { running: number }) {
     const { target } = rules;
@@ -117,7 +118,7 @@ export class Attempt implements Running, Chain {
   }
 
   #awaitResult(result: unknown): void {
-    if (this.#isCurrent && this.#rules.timeout) this.#watch(awakeTime() + this.#rules.timeout);
+    this.#startTimeout();
     Promise.resolve(result).then(
       (value) => {
         this.#complete(value);
@@ -127,12 +128,17 @@ export class Attempt implements Running, Chain {
     );
   }
 
+  #startTimeout(): void {
+    this.#isTimeoutPaused = false;
+    if (this.#isCurrent && this.#rules.timeout) this.#watch(awakeTime() + this.#rules.timeout);
+  }
+
   /** The deadline moves back by as long as the page is frozen. */
   #watch(deadline: AwakeTime): void {
     const frozen = frozenTime();
     this.#needs.timers.set(this.#task, deadline + frozen, () => {
       if (frozenTime() > frozen) this.#watch(deadline);
-      else this.#timeOut();
+      else if (!this.#isTimeoutPaused) this.#timeOut();
     });
   }
 
@@ -146,21 +152,32 @@ export class Attempt implements Running, Chain {
     const { context } = this;
     const phase = this.#task.note('attempt');
     this.#isWithTransport = true;
-    const result = await this.#needs.send({
+    const attempt: PostAttempt = {
       job: context.job,
       order: this.#task.order,
       rules: this.#rules,
+      hasFailed: this.#task.hasFailed,
       signal: context.signal,
       confirm: () => this.#confirm(),
       noteBatch: (batch) => {
         phase.batch = batch;
+        if (this.#isTimeoutPaused) this.#startTimeout();
+      },
+      pauseTimeout: () => {
+        this.#isTimeoutPaused = true;
       },
       excuse: () => {
         this.#isFreeRetry = true;
       },
-    });
-    this.#isWithTransport = false;
-    return result;
+    };
+    try {
+      const result = await this.#needs.send(attempt);
+      this.#isWithTransport = false;
+      return result;
+    } finally {
+      // A middleware may yet hang.
+      if (this.#isTimeoutPaused) this.#startTimeout();
+    }
   }
 
   #progress(value: unknown): void {
@@ -176,12 +193,14 @@ export class Attempt implements Running, Chain {
   #fail(error: unknown): void {
     if (!this.#isCurrent) return;
     const task = this.#task;
-    const wasOffline = !navigator.onLine || this.#networkChanges !== this.#needs.networkChanges();
-    const needsNetwork = wasOffline && !!(this.#rules.retries || this.#rules.persist);
+    const postError = this.#isWithTransport ? (error as Partial<PostError> | undefined) : undefined;
+    const seemsOffline = !navigator.onLine || this.#networkChanges !== this.#needs.networkChanges();
+    // A server's answer outweighs the browser's word.
+    const needsNetwork = seemsOffline && !postError?.status && !!(this.#rules.retries || this.#rules.persist);
     const isFreeRetry = needsNetwork || this.#isFreeRetry;
     const delay = retryDelay(task, this.#rules, error, isFreeRetry);
     if (delay === undefined) {
-      this.#needs.ledger.fail(task, error);
+      this.#needs.ledger.fail(task, error, this.#isWithTransport ? !postError?.isJobsFault : undefined);
       return;
     }
     task.needsNetwork = needsNetwork;

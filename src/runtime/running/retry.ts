@@ -1,14 +1,18 @@
 import { backoff } from '../../support/clock.js';
 import { callOut } from '../../support/context.js';
 import { amount } from '../../support/fields.js';
+import { UNKNOWN_ACTION } from '../../support/stale-code.js';
 import type { Rules } from '../../types/port.js';
 import type { Task } from '../jobs/task.js';
 
 /** What a thrown error may say about the next attempt. */
 function readHints(error: unknown): { isFinal: boolean; leastWait: number } {
-  const { retryable, retryAfter } = Object(error);
+  const { retryable, retryAfter, name } = Object(error);
   const wait = amount.read(retryAfter);
-  return { isFinal: retryable === false, leastWait: Number.isFinite(wait) ? Number(wait) : 0 };
+  return {
+    isFinal: retryable === false || name === UNKNOWN_ACTION,
+    leastWait: Number.isFinite(wait) ? Number(wait) : 0,
+  };
 }
 
 /** The milliseconds before the next attempt, or `undefined` if there is to be none. A free retry uses up none. */

@@ -15,11 +15,17 @@ export class LaneQueue {
   lastStart: MonotonicTime = -Infinity;
 }
 
+/** The `post` jobs of one URL, in dispatch order. */
+export class UrlLane extends LaneQueue {
+  /** Those that have come back from storage after a failure. They are not in `ready`, so that others can pass them. */
+  readonly failedBefore = new Heap<Task>();
+}
+
 export class Lanes {
   /** The lanes of handlers, in the order in which they take turns. */
   readonly all: LaneQueue[] = [];
   /** The lane of each URL to which jobs are posted. */
-  readonly byUrl = new Map<string, LaneQueue>();
+  readonly byUrl = new Map<string, UrlLane>();
   readonly #byName = new Map<string, LaneQueue>();
 
   setLimits(name: string, limits: Lane): void {
@@ -31,13 +37,14 @@ export class Lanes {
   }
 
   of({ target, lane }: Rules): LaneQueue {
-    return target.kind === 'post' ? getOrCreate(this.byUrl, target.url, () => new LaneQueue()) : this.#named(lane);
+    return target.kind === 'post' ? getOrCreate(this.byUrl, target.url, () => new UrlLane()) : this.#named(lane);
   }
 
   /** Puts the job in line: by priority, unless the order of dispatch must be kept. */
   add(task: Task, rules: Rules): void {
     const lane = this.of(rules);
-    lane.ready.add(task, rules.target.kind === 'post' || lane.limits.ordered ? 0 : 0 - task.priority);
+    if (lane instanceof UrlLane) (task.hasFailed ? lane.failedBefore : lane.ready).add(task, 0);
+    else lane.ready.add(task, lane.limits.ordered ? 0 : 0 - task.priority);
   }
 
   #open(name: string): LaneQueue {

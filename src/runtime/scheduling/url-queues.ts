@@ -1,7 +1,9 @@
 import type { MonotonicTime } from '../../support/clock.js';
+import type { Heap } from '../../support/heap.js';
 import type { Transport, UrlQueue } from '../../types/port.js';
+import type { Task } from '../jobs/task.js';
 import type { Routes } from '../routing/routes.js';
-import type { LaneQueue, Lanes } from './lanes.js';
+import type { Lanes, UrlLane } from './lanes.js';
 import type { NextWorkAt } from './slices.js';
 import type { Starter } from './starter.js';
 import type { World } from './why-waiting.js';
@@ -26,29 +28,40 @@ export class UrlQueues {
   }
 
   visit(now: MonotonicTime): NextWorkAt {
-    const { lanes, world, routes, transport } = this.#needs;
+    const { byUrl } = this.#needs.lanes;
     let next = Infinity;
     this.isBusy = false;
-    if (!lanes.byUrl.size) return next;
-    for (const [url, lane] of lanes.byUrl) {
-      const { running, ready } = lane;
-      const task = world.isPaused ? undefined : ready.first;
-      if (running || (task && !task.error)) this.isBusy = true;
-      if (!task) continue;
-      const start = (most: number): void => this.#startBatch(lane, most, now);
-      const rules = routes.forJob(task.job);
-      const queue: UrlQueue = { url, rules, since: task.dueAt, waiting: ready.size, running, start };
-      next = Math.min(next, transport()?.visit(queue, now) ?? Infinity);
+    if (!byUrl.size) return next;
+    for (const [url, lane] of byUrl) {
+      if (lane.running) this.isBusy = true;
+      next = Math.min(next, this.#show(url, lane, lane.failedBefore, now), this.#show(url, lane, lane.ready, now));
     }
     return next;
   }
 
-  #startBatch(lane: LaneQueue, most: number, now: MonotonicTime): void {
+  #show(url: string, lane: UrlLane, jobs: Heap<Task>, now: MonotonicTime): NextWorkAt {
+    const { world, routes, transport } = this.#needs;
+    const task = jobs.first;
+    if (!task || world.isPaused) return Infinity;
+    if (!task.error) this.isBusy = true;
+    const queue: UrlQueue = {
+      url,
+      rules: routes.forJob(task.job),
+      since: task.dueAt,
+      waiting: jobs.size,
+      running: lane.running,
+      hasFailed: task.hasFailed,
+      start: (most) => this.#startBatch(lane, jobs, most, now),
+    };
+    return transport()?.visit(queue, now) ?? Infinity;
+  }
+
+  #startBatch(lane: UrlLane, jobs: Heap<Task>, most: number, now: MonotonicTime): void {
     const { world, starter, wake } = this.#needs;
-    for (let count = 0; count < most && lane.ready.first && !world.isPaused; count++) {
-      const task = lane.ready.first;
+    for (let count = 0; count < most && jobs.first && !world.isPaused; count++) {
+      const task = jobs.first;
       const readiness = starter.check(task, now);
-      if (task !== lane.ready.first) wake();
+      if (task !== jobs.first) wake();
       else if (readiness === 'ready') starter.start(task, lane);
       else return;
     }

@@ -1,0 +1,47 @@
+/** What a response means for the jobs. */
+import { wallClock } from '../support/wall-clock.js';
+
+/** Seldom about the jobs: a session, a firewall, a deploy, a proxy. */
+const DENIED = [401, 403, 404, 405, 407, 419];
+/** Those of them that a new token may mend. */
+const UNAUTHORIZED = [401, 403, 419];
+const TRANSIENT = [408, 421, 425, 429];
+
+/** A `Retry-After` that is longer is a mistake, such as an epoch time. */
+export const HOUR = 3_600_000;
+
+export interface Answer {
+  /** `denied` is a refusal of the request, and `rejected` one that may be owed to a job in it. */
+  outcome: 'accepted' | 'redirected' | 'denied' | 'rejected' | 'try-again' | 'called-off';
+  /** For a message. */
+  description: string;
+  status?: number;
+  /** Whether the answer's body, when that has come, is a whole web page. */
+  isWebPage?: Promise<boolean>;
+  /** Where a redirect has led, if it was followed. */
+  location?: string;
+  /** Milliseconds. */
+  retryAfter?: number;
+}
+
+/** `Retry-After` is seconds or a date. A date is compared with the server's own, because the visitor's may be wrong. */
+function readRetryAfter(headers: Headers): number {
+  const value = headers.get('retry-after') ?? '';
+  const serverNow = Date.parse(headers.get('date') ?? '') || wallClock();
+  return Math.min((/^[\d.]+$/.test(value) ? +value * 1000 : Date.parse(value) - serverNow) || 0, HOUR);
+}
+
+export function readAnswer({ ok, status, type, redirected, url, headers }: Response, mayRenewToken: boolean): Answer {
+  const description = `answered ${status}`;
+  if (type === 'opaqueredirect') return { outcome: 'redirected', description: 'redirects' };
+  if (redirected) {
+    // Most redirects turn the request into a GET without the jobs, and nothing tells them from the others.
+    const isPage = ok && headers.get('content-type')?.includes('html');
+    return { outcome: isPage ? 'try-again' : 'redirected', description: `redirects to ${url}`, status, location: url };
+  }
+  if (ok) return { outcome: 'accepted', description, status };
+  if (status >= 500 || TRANSIENT.includes(status) || (mayRenewToken && UNAUTHORIZED.includes(status))) {
+    return { outcome: 'try-again', description, status, retryAfter: readRetryAfter(headers) };
+  }
+  return { outcome: status < 400 || DENIED.includes(status) ? 'denied' : 'rejected', description, status };
+}

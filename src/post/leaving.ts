@@ -1,0 +1,51 @@
+/** The signs by which a page shows that it is going, or may be. */
+import { onFreeze } from '../support/clock.js';
+
+/** How long a navigation is taken to be under way. No event says that one was called off. */
+const NAVIGATION_TIME = 5000;
+/** The time after a `navigate` event by which WebKit should have broken off the page's requests. */
+const NAVIGATE_DELAY = 100;
+
+/** No feature test shows its quirks. */
+const isWebKit = (): boolean => /^Apple/.test(navigator.vendor);
+
+/** WebKit fires neither `pagehide` nor `visibilitychange` on a page that is left before `load`. */
+const mayLeaveUnheard = (): boolean => document.readyState !== 'complete' && isWebKit();
+
+type NavigateEvent = Event & { destination?: { sameDocument: boolean } };
+
+/** Calls `flush` whenever this may be the last chance to send, or to hear an answer. Returns whether batches should not wait. */
+export function watchLeaving(flush: () => void, setHasLeft: (hasLeft: boolean) => void): () => boolean {
+  let isNavigating = false;
+
+  /** The listener is gone by the time that the page leaves, because some Firefoxes cache no page that has one. */
+  function awaitNavigation(): void {
+    isNavigating = false;
+    addEventListener('beforeunload', onNavigation, { once: true });
+  }
+
+  function onNavigation(): void {
+    isNavigating = true;
+    setTimeout(awaitNavigation, NAVIGATION_TIME);
+    // WebKit never answers a request that was made before this event was over.
+    if (isWebKit() && !mayLeaveUnheard()) setTimeout(flush);
+    else flush();
+  }
+
+  awaitNavigation();
+  // Safari on iOS has no `beforeunload`.
+  (window as { navigation?: EventTarget }).navigation?.addEventListener?.('navigate', (event: NavigateEvent) => {
+    if (isWebKit() && !event.destination?.sameDocument) setTimeout(flush, NAVIGATE_DELAY);
+  });
+  document.addEventListener('visibilitychange', () => {
+    if (document.hidden) flush();
+  });
+  onFreeze(
+    () => setHasLeft(true),
+    () => {
+      setHasLeft(false);
+      awaitNavigation();
+    },
+  );
+  return () => isNavigating || document.hidden || mayLeaveUnheard();
+}

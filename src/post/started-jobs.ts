@@ -1,0 +1,94 @@
+import type { Port, Rules } from '../types/port.js';
+import { mayShareRequest } from './request-shape.js';
+import { type SerializedJob, sizeOf } from './serialized-job.js';
+
+const BATCH_SIZE = 100;
+/** A flush on exit goes in pieces, so that some still fit when the page's own beacons have used part of the quota. */
+const EXIT_BYTES = 16_000;
+/** A batch that keeps failing is divided by this. Halving would take more tries than a job has, and a backoff for each. */
+const SHRINK_BY = 4;
+
+export const batchSize = ({ batch }: Rules): number => Math.floor(batch.size ?? BATCH_SIZE);
+
+/** The jobs of one URL whose attempt has started and that are in no request, and the sizes in which they may go. */
+export class StartedJobs {
+  readonly #port: Port;
+  #jobs: SerializedJob[] = [];
+  /**
+   * By live job: the most jobs in a batch that it leads. A failure lowers it for the jobs of that request only, so
+   * batches grow back as those get through.
+   */
+  readonly #limits = new WeakMap<object, number>();
+  /** Learnt from a 413. */
+  #mostBytes = Infinity;
+
+  constructor(port: Port) {
+    this.#port = port;
+  }
+
+  get count(): number {
+    return this.#jobs.length;
+  }
+
+  /** Returns the new count. */
+  add(jobs: SerializedJob[]): number {
+    return this.#jobs.push(...jobs);
+  }
+
+  like(job: SerializedJob): SerializedJob[] {
+    return this.#jobs.filter((other) => mayShareRequest(job, other));
+  }
+
+  remove(jobs: SerializedJob[]): SerializedJob[] {
+    const gone = new Set(jobs);
+    this.#jobs = this.#jobs.filter((job) => !gone.has(job));
+    return jobs;
+  }
+
+  takeAll(): SerializedJob[] {
+    return this.#jobs.splice(0);
+  }
+
+  pauseTimeouts(): void {
+    for (const { attempt } of this.#jobs) attempt.pauseTimeout?.();
+  }
+
+  /** Takes the first job, and as many more as fit. Only on exit may one pass a job that needs another request. */
+  takeBatch(isExit: boolean, ignoresLimit: boolean): SerializedJob[] {
+    const [first] = this.#jobs.sort((job, other) => job.attempt.order - other.attempt.order);
+    const limit = ignoresLimit && !first.attempt.hasFailed ? undefined : this.#limits.get(this.#liveOf(first));
+    const mostJobs = limit ?? batchSize(first.attempt.rules);
+    const mostBytes = Math.min(this.#mostBytes, isExit ? EXIT_BYTES : Infinity);
+    const batch: SerializedJob[] = [];
+    let bytes = 1;
+    for (const job of isExit ? this.like(first) : this.#jobs) {
+      bytes += job.bytes;
+      if (job !== first && (batch.length >= mostJobs || bytes > mostBytes || !mayShareRequest(first, job))) break;
+      batch.push(job);
+    }
+    return this.remove(batch);
+  }
+
+  /** Takes a batch back, to be sent in halves. */
+  halve(batch: SerializedJob[], isTooLarge: boolean): void {
+    if (isTooLarge) this.#mostBytes = Math.min(this.#mostBytes, sizeOf(batch) / 2);
+    this.#limit(batch, 2);
+    for (const { attempt } of batch) attempt.pauseTimeout?.();
+    this.add(batch);
+  }
+
+  /** Makes a failed batch smaller for its next try, if its URL keeps failing or its jobs have failed before. */
+  shrink(batch: SerializedJob[], keepsFailing: boolean): void {
+    const [first] = batch;
+    if (keepsFailing || first.attempt.hasFailed || this.#limits.has(this.#liveOf(first))) this.#limit(batch, SHRINK_BY);
+  }
+
+  #limit(batch: SerializedJob[], divisor: number): void {
+    for (const job of batch) this.#limits.set(this.#liveOf(job), Math.ceil(batch.length / divisor));
+  }
+
+  /** It outlasts the attempt. */
+  #liveOf(job: SerializedJob): object {
+    return this.#port.find(job.attempt.job.id) ?? job;
+  }
+}
