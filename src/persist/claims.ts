@@ -1,12 +1,11 @@
-import { wallClock } from '../support/wall-clock.js';
 import type { Port } from '../types/port.js';
-import { isRefused } from './describe-job.js';
+import { isRefused, rulesOf } from './describe-job.js';
 import type { RecordStore } from './record-store.js';
 import type { RecordSync } from './record-sync.js';
 import { type JobRecord, lockGroupOf } from './records.js';
 import { restore } from './restore.js';
 
-/** Acts on what other pages have stored: asks for their jobs, and follows what they do to this page's. */
+/** Acts on what other pages have stored: asks for their jobs, and queues those that it gets. */
 export class Claims {
   readonly #port: Port;
   readonly #store: RecordStore;
@@ -24,9 +23,8 @@ export class Claims {
 
   /** For the start of a lease. Returns a promise for each lock group that is asked for. */
   reviewAll(): Promise<void>[] {
-    const known = [...this.#sync.active.keys()].map((id) => `job:${id}`);
     this.#asked = new Map();
-    return [...new Set([...known, ...this.#store.list()])].flatMap((name) => this.review(name) ?? []);
+    return this.#store.list().flatMap((name) => this.review(name) ?? []);
   }
 
   /** For when routes or requirements have changed. */
@@ -34,38 +32,25 @@ export class Claims {
     for (const [name, record] of [...this.#passedOver]) if (this.#isWanted(record)) this.review(name);
   }
 
-  /** Removes the keys that were written under a `persist` rule which is now refused. */
+  /** Removes the keys and pauses that were written under a `persist` rule which is now refused. */
   withdraw(): void {
-    for (const name of this.#store.list()) if (name.startsWith('key:')) this.review(name);
+    for (const name of this.#store.list()) if (!name.startsWith('job:')) this.review(name);
   }
 
   /** Acts on what storage holds under a name now. */
   review(name: string): Promise<void> | undefined {
     const stored = this.#store.read(name);
-    const known = this.#sync.active.get(name.replace('job:', ''));
     this.#passedOver.delete(name);
     if (stored?.job) return this.#claim(name, stored);
     if (isRefused(this.#port, stored?.persist)) this.#store.remove(name);
-    if (!stored && known) this.#lose(known);
     return undefined;
-  }
-
-  /** Unless it has expired, another page has removed it: that has cancelled our job, or finished one that was its own. */
-  #lose(record: JobRecord): void {
-    const { lease } = this.#sync;
-    if (record.expiresAt > wallClock()) {
-      this.#port.end(record.job.id, lease.owns(record) && !lease.hasEnded ? 'cancelled' : 'duplicate');
-    } else {
-      this.#sync.markUnstored([record.job.id]);
-      this.#port.refresh();
-    }
   }
 
   #isWanted({ job, refusals = [] }: JobRecord): boolean {
     const port = this.#port;
     const isStale = ([key, at]: [string, number]): boolean =>
       port.bridge.getRequirement(key) && port.answeredAt(key) <= at;
-    return !!port.rules(job.type).persist && !refusals.some(isStale);
+    return !!rulesOf(port, job).persist && !refusals.some(isStale);
   }
 
   /** Another tab's last writes may arrive after its lock has, so a record can be this page's the moment it is seen. */

@@ -1,10 +1,12 @@
 /** Keeps the jobs of `persist` routes in storage until they end, and takes up those that other pages left. */
-import { onFreeze } from '../support/clock.js';
+import { wallClock } from '../support/wall-clock.js';
 import type { Chunk, Port } from '../types/port.js';
 import { Claims } from './claims.js';
 import { isRefused } from './describe-job.js';
+import { followOtherTabs } from './other-tabs.js';
 import { RecordStore } from './record-store.js';
 import { RecordSync } from './record-sync.js';
+import { reviveKeptJobs } from './revival.js';
 
 /** How long jobs and `ready()` wait for stored jobs whose owner may still be alive. */
 const RESTORE_WAIT = 200;
@@ -26,6 +28,11 @@ function attach(port: Port): Promise<void> | undefined {
   const syncAll = (): void => port.sweep(sync, sync.syncAll());
 
   port.stored = sync.active;
+  port.kept = sync.keptStates;
+  port.retryAfter = {
+    get: (url) => Math.max((store.read(`pause:${url}`)?.expiresAt ?? 0) - wallClock(), 0),
+    set: (url, milliseconds, rules) => store.writeNote(`pause:${url}`, 3, milliseconds, rules),
+  };
   port.mayStart = (job) => sync.mayStart(job);
   port.subscribe([sync.onState], true);
 
@@ -43,7 +50,10 @@ function attach(port: Port): Promise<void> | undefined {
         sync.forget(change[1]);
         break;
       case 'reset':
-        sync.forgetKeys();
+        sync.reset();
+        break;
+      case 'cancel':
+        sync.forgetKept(change[1]);
         break;
       case 'settings':
         syncAll();
@@ -54,29 +64,11 @@ function attach(port: Port): Promise<void> | undefined {
     claims.reconsider();
   });
 
-  addEventListener('storage', ({ key, storageArea }) => {
-    if (storageArea !== localStorage) return;
-    if (key === null) {
-      // `clear()` says nothing about any job, so they are stored again.
-      store.forgetSizes();
-      sync.markUnstored(sync.active.keys());
-      syncAll();
-    } else if (key.startsWith(store.prefix)) claims.review(key.slice(store.prefix.length));
-    else if (key.startsWith('nextmq[')) store.measure(key);
+  followOtherTabs(port, store, sync, claims);
+  reviveKeptJobs(port, sync.keptStates, (id) => {
+    sync.release(id);
+    claims.review(`job:${id}`);
   });
-
-  onFreeze(
-    (event) => {
-      sync.navigation.note(event);
-      port.flush();
-      sync.lease.end();
-    },
-    () => {
-      if (!sync.lease.hasEnded) return;
-      sync.renewLease();
-      claims.reviewAll();
-    },
-  );
 
   syncAll();
   const groups = claims.reviewAll();

@@ -11,11 +11,12 @@ export class NavigationWatcher {
   readonly #now: () => number;
   readonly #onReallyFailed: (id: string) => void;
   #beganAtMonotonic = -Infinity;
-  #hasJobs = false;
 
   constructor(now: () => number, onReallyFailed: (id: string) => void) {
     this.#now = now;
     this.#onReallyFailed = onReallyFailed;
+    // Some Firefoxes cache no page that has this listener, but none caches a page that holds a Web Lock anyway.
+    addEventListener('beforeunload', this.note);
   }
 
   /** `pagehide` ends a navigation. Any other event shows that the failures so far were not owed to one. */
@@ -31,14 +32,6 @@ export class NavigationWatcher {
     this.#suspects.add(id);
     setTimeout(() => {
       if (this.#suspects.delete(id)) this.#onReallyFailed(id);
-      this.watch(this.#hasJobs);
     }, LEAVING);
-  }
-
-  /** Listens only while that is needed: old versions of Firefox do not cache a page that has this listener. */
-  watch(hasJobs: boolean): void {
-    this.#hasJobs = hasJobs;
-    if (hasJobs || this.#suspects.size) addEventListener('beforeunload', this.note);
-    else removeEventListener('beforeunload', this.note);
   }
 }

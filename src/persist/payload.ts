@@ -4,6 +4,9 @@ import { isPlain } from '../support/copy.js';
 /** `{ [MARK]: [kind, content] }` stands for a value that JSON lacks. */
 const MARK = '$nextmq';
 
+/** Well within every browser's stack, so that what is written can be read. It also ends a cycle. */
+const MOST_DEPTH = 1000;
+
 type Entries = [unknown, unknown][];
 
 const REVIVERS: Record<string, (content: never) => unknown> = {
@@ -17,51 +20,53 @@ const REVIVERS: Record<string, (content: never) => unknown> = {
   Object: (entries: Entries) => Object.fromEntries(entries),
 };
 
-const mapValues = (entries: [string, unknown][], change: (value: unknown) => unknown): unknown =>
-  Object.fromEntries(entries.map(([key, value]) => [key, change(value)]));
-
 /** The name of a built-in class, unless the value is of a subclass. */
 function classOf(value: object): string | undefined {
   const name = Object.prototype.toString.call(value).slice(8, -1);
   return value.constructor?.name === name ? name : undefined;
 }
 
-/** Leaves out properties that are `undefined`. Throws for a function, an instance of another class, or a cycle. */
+/** Leaves out properties that are `undefined`. Throws for a function, an instance of another class, or too deep a value. */
 export function encodePayload(payload: unknown): { json: unknown; hasMarks: boolean } {
   let hasMarks = false;
 
-  function mark(kind: string, content: unknown): unknown {
+  function mark(kind: string, content: unknown, depth = 0): unknown {
     hasMarks = true;
-    return { [MARK]: [kind, encode(content)] };
+    return { [MARK]: [kind, encode(content, depth + 1)] };
   }
 
-  function encode(value: unknown): unknown {
+  function encode(value: unknown, depth: number): unknown {
     if (Object.is(value, -0)) return mark('number', '-0');
     if (value === null || typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value))
       return value;
     if (value === undefined || typeof value === 'number' || typeof value === 'bigint')
       return mark(typeof value, `${value}`);
-    if (typeof value !== 'object') throw new TypeError();
-    if (Array.isArray(value)) return [...value].map(encode);
+    if (typeof value !== 'object' || depth >= MOST_DEPTH) throw new TypeError();
+    if (Array.isArray(value)) return [...value].map((item) => encode(item, depth + 1));
     if (isPlain(value)) {
       const entries = Object.entries(value).filter(([, inner]) => inner !== undefined);
-      return Object.hasOwn(value, MARK) ? mark('Object', entries) : mapValues(entries, encode);
+      if (Object.hasOwn(value, MARK)) return mark('Object', entries, depth);
+      return Object.fromEntries(entries.map(([key, inner]) => [key, encode(inner, depth + 1)]));
     }
     const kind = classOf(value);
     if (kind === 'Date') return mark(kind, +value);
     if (kind === 'URL') return mark(kind, `${value}`);
-    if (kind === 'Map' || kind === 'Set') return mark(kind, [...(value as Iterable<unknown>)]);
+    if (kind === 'Map' || kind === 'Set') return mark(kind, [...(value as Iterable<unknown>)], depth);
     throw new TypeError();
   }
 
-  const json = payload === undefined ? undefined : encode(payload);
+  const json = payload === undefined ? undefined : encode(payload, 0);
   return { json, hasMarks };
 }
 
+/** One call for each level, because version 1.1 has stored deeper payloads than `MOST_DEPTH`. */
 export function decodePayload(json: unknown): unknown {
   if (typeof json !== 'object' || !json) return json;
-  if (Array.isArray(json)) return json.map(decodePayload);
-  if (!Object.hasOwn(json, MARK)) return mapValues(Object.entries(json), decodePayload);
-  const [kind, content] = (json as { [MARK]: [string, unknown] })[MARK];
-  return REVIVERS[kind](decodePayload(content) as never);
+  if (Object.hasOwn(json, MARK)) {
+    const [kind, content] = (json as { [MARK]: [string, unknown] })[MARK];
+    return REVIVERS[kind](decodePayload(content) as never);
+  }
+  const decoded = (Array.isArray(json) ? [...json] : { ...json }) as Record<string, unknown>;
+  for (const key of Object.keys(decoded)) decoded[key] = decodePayload(decoded[key]);
+  return decoded;
 }

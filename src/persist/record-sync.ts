@@ -1,46 +1,38 @@
 import { scopedKey } from '../support/keys.js';
-import { RecentMap } from '../support/maps.js';
+import { getOrCreate, RecentMap } from '../support/maps.js';
 import { quote } from '../support/messages.js';
 import { wallClock } from '../support/wall-clock.js';
-import type { Job, JobState, QueueError } from '../types/job.js';
+import type { Job, JobState } from '../types/job.js';
 import type { LiveJob, Port, Rules } from '../types/port.js';
-import { createRecord, fingerprintOf, isRefused, updateRecord } from './describe-job.js';
+import { createRecord, fingerprintOf, inFormat, isRefused, mayWrite, rulesOf, updateRecord } from './describe-job.js';
+import { causeOf } from './failures.js';
 import { Lease } from './lease.js';
 import { NavigationWatcher } from './navigation-watcher.js';
 import type { RecordStore } from './record-store.js';
 import { type JobRecord, lockGroupOf } from './records.js';
 
-/** Failures that say nothing about the job itself. */
-const PAGE_FAULTS: unknown[] = ['load-failed', 'no-handler', 'queue-full'];
-
-type Outcome = Omit<JobState, 'waitingFor'>;
-
-/** What a failure is owed to: the job, this page and its network, or either, as with a handler's own error. */
-function causeOf({ error }: Outcome, { post }: Rules): 'job' | 'page' | 'unknown' {
-  const { code, retryable } = Object(error) as Partial<QueueError> & { retryable?: boolean };
-  if (PAGE_FAULTS.includes(code)) return 'page';
-  if (code === 'interrupted' || retryable === false) return 'job';
-  return post && (code === 'post-failed' || code === 'timeout') ? 'page' : 'unknown';
-}
-
 /**
- * Makes storage agree with this page's jobs. To this page a record is in one of three states, and only this class moves
+ * Makes storage agree with this page's jobs. To this page a record is in one of four states, and only this class moves
  * it between them. In two at once, its job would run twice, or its record would outlive it.
  *
- * - foreign: in neither map. It is another page's until `adopt`.
+ * - foreign: in none of the maps. It is another page's until `adopt`.
+ * - unwritten: its job is unfinished here, and storage had no room.
  * - active: its job is unfinished here. The record follows the job's changes, and goes when the job ends.
- * - kept: its job has failed here, perhaps for no fault of its own, and the record stays for a later page.
+ * - kept: its job has failed here, perhaps for no fault of its own, and the record stays until `release`.
  */
 export class RecordSync {
   readonly navigation: NavigationWatcher;
-  /** Both by id. */
+  /** By type and then by id, oldest first. */
+  readonly #unwritten = new Map<string, Map<string, JobRecord>>();
+  /** These three by id. A kept job has no state here if its record stays only until a navigation is ruled out. */
   readonly #active = new Map<string, JobRecord>();
   readonly #kept = new Map<string, JobRecord>();
+  readonly #keptStates = new Map<string, JobState>();
   /** The latest job that this page has had under each dedupe key. */
   readonly #latestByKey = new RecentMap<string, Job>();
-  #lease: Lease;
   readonly #port: Port;
   readonly #store: RecordStore;
+  #lease: Lease;
 
   constructor(port: Port, store: RecordStore) {
     this.#port = port;
@@ -53,18 +45,25 @@ export class RecordSync {
     return this.#active;
   }
 
+  get keptStates(): ReadonlyMap<string, JobState> {
+    return this.#keptStates;
+  }
+
   get lease(): Lease {
     return this.#lease;
+  }
+
+  /** The active records and the kept ones. */
+  get records(): JobRecord[] {
+    return [...this.#active.values(), ...this.#kept.values()];
   }
 
   latestWithKeyOf(job: Job): Job | undefined {
     return this.#latestByKey.get(scopedKey(job) ?? '');
   }
 
-  /** For a page that is back. Its kept records become foreign, because another page may have had them meanwhile. */
   renewLease(): void {
     this.#lease = new Lease(this.#store.prefix);
-    this.#kept.clear();
   }
 
   /** Makes a record active unless it is kept, and says whether its job has yet to be queued. */
@@ -76,39 +75,76 @@ export class RecordSync {
     return isNew;
   }
 
-  /** For records that have left storage while their jobs go on. Each is written anew at its job's next sync. */
-  markUnstored(ids: Iterable<string>): void {
-    for (const id of ids) this.#active.delete(id);
+  /** Makes a kept record foreign, and says whether there was one. */
+  release(id: string): boolean {
+    if (this.#keptStates.delete(id)) this.#port.wake();
+    return this.#kept.delete(id);
   }
 
-  forgetKeys(): void {
+  /** Removes the record of a job of this page. */
+  forget(id: string): void {
+    if (!this.#active.delete(id) && !this.release(id)) return;
+    this.#store.remove(`job:${id}`);
+    this.writeUnwritten();
+  }
+
+  forgetKept(test: (job: Job) => unknown): void {
+    for (const [id, record] of this.#kept) if (test((this.#port.find(id) ?? record).job)) this.forget(id);
+  }
+
+  reset(): void {
     this.#latestByKey.clear();
+    this.#unwritten.clear();
+    this.forgetKept(() => true);
   }
 
-  /** A state may be heard late, so one that is not final is looked up again. */
-  readonly onState = (state: Outcome): void => {
-    const hadRecords = this.#active.size > 0;
-    const rules = this.#port.rules(state.job.type);
-    const live = state.finishedAt === undefined ? this.#port.find(state.job.id) : undefined;
+  /** For a record that has left storage. Unless it has expired, another page has cancelled the job, or finished it. */
+  lose(id: string): void {
+    const record = this.#active.get(id);
+    this.release(id);
+    if (!record) return;
+    if (record.expiresAt > wallClock()) {
+      this.#port.end(id, this.#lease.owns(record) && !this.#lease.hasEnded ? 'cancelled' : 'duplicate');
+    } else {
+      this.#active.delete(id);
+      this.#port.refresh();
+    }
+  }
+
+  /** For a record that has left storage by `clear()`, which says nothing about any job. */
+  writeAgain(known: JobRecord): void {
+    const records = this.#kept.has(known.job.id) ? this.#kept : this.#active;
+    this.#put(records, { ...known });
+  }
+
+  /** For when there may be room. Each type gets its oldest records written, until one does not fit. */
+  writeUnwritten(): void {
+    for (const records of this.#unwritten.values()) {
+      for (const id of records.keys()) {
+        this.#sync(id);
+        if (records.has(id)) break;
+      }
+    }
+  }
+
+  readonly onState = (state: JobState): void => {
+    const rules = rulesOf(this.#port, state.job);
     if (state.finishedAt !== undefined) this.#close(state, rules);
-    else if (live && live.finishedAt === undefined) this.#follow(live, rules);
-    if (hadRecords || this.#active.size) this.navigation.watch(this.#active.size > 0);
+    // The start of a `post` job changes nothing in its record.
+    else if (!rules.post || state.status === 'pending') this.#sync(state.job.id);
   };
 
   *syncAll(): Generator<void> {
-    for (const live of this.#port.unfinished.values()) yield this.onState(live);
+    for (const { job } of this.#port.unfinished.values()) yield this.#sync(job.id);
   }
 
   /** Applies this page's refusals to the kept records. */
   syncKept(): void {
     for (const [id, known] of this.#kept) {
-      const rules = this.#port.rules(known.job.type);
-      const record = {
-        ...updateRecord(this.#port, known, { ...known, status: 'failed' }, rules),
-        owner: this.#lease.owner,
-      };
+      const rules = rulesOf(this.#port, known.job);
+      const record = updateRecord(this.#port, known, { ...known, status: 'failed' }, rules);
       if (isRefused(this.#port, rules.persist) || (record.refusals && record.ifRefused)) this.forget(id);
-      else if (record.refusals && this.#store.read(`job:${id}`)) this.#store.write(`job:${id}`, record);
+      else if (record.refusals && this.#store.read(`job:${id}`)) this.#put(this.#kept, record, known);
     }
   }
 
@@ -116,15 +152,7 @@ export class RecordSync {
   mayStart(job: Job): boolean {
     if (this.#endIfDuplicate(job)) return false;
     const record = this.#active.get(job.id);
-    return !record || (this.#lease.owns(record) && (!this.#lease.hasEnded || !!this.#port.rules(job.type).post));
-  }
-
-  forget(id: string): void {
-    if (this.#active.delete(id) || this.#kept.delete(id)) this.#store.remove(`job:${id}`);
-  }
-
-  #mayWrite({ persist }: Rules): boolean {
-    return typeof persist === 'string' ? this.#port.bridge.getRequirement(persist) : persist;
+    return !record || (this.#lease.owns(record) && (!this.#lease.hasEnded || !!rulesOf(this.#port, job).post));
   }
 
   /** Cancels a job whose key has completed on another page, and says whether it did. */
@@ -141,48 +169,81 @@ export class RecordSync {
     this.#latestByKey.remember(key, job);
   }
 
+  /** A state may be heard late, so the job is looked up again. */
+  #sync(id: string): void {
+    const live = this.#port.find(id);
+    if (live && live.finishedAt === undefined) this.#follow(live, rulesOf(this.#port, live.job));
+  }
+
   #follow(live: LiveJob, rules: Rules): void {
     const { job } = live;
     const key = scopedKey(job);
+    const unwritten = this.#takeUnwritten(job);
     if (live.status === 'pending' && this.#endIfDuplicate(job)) return;
     if (key) this.#noteKey(key, job);
     if (isRefused(this.#port, rules.persist)) this.forget(job.id);
     const known = this.#active.get(job.id);
-    if (known ? this.#lease.owns(known) : this.#mayWrite(rules)) this.#write(live, rules, known);
-  }
-
-  #write(live: LiveJob, rules: Rules, known: JobRecord | undefined): void {
-    const { job } = live;
-    const { owner } = this.#lease;
+    if (!(known ? this.#lease.owns(known) : mayWrite(this.#port, rules))) return;
     const warn = (reason: string, fix: string): void =>
       this.#port.warn(`job ${quote(job.type)} runs from memory: ${reason}`, fix);
     try {
-      const record = updateRecord(this.#port, known ?? createRecord(job, rules, owner), live, rules);
+      const record = updateRecord(this.#port, known ?? unwritten ?? createRecord(job, rules), live, rules);
       if (known && fingerprintOf(known) === fingerprintOf(record)) return;
-      // In a lock group that this page does not hold, another could take it.
-      if (known && lockGroupOf(known) !== lockGroupOf(record)) record.owner = owner;
-      if (this.#store.write(`job:${job.id}`, record)) this.#active.set(job.id, record);
-      else warn('storage is full', 'Send less, or give jobs an expiresIn');
+      if (this.#put(this.#active, record, known)) return;
+      // At the end, so that one which will never fit holds up no other.
+      if (!known) getOrCreate(this.#unwritten, job.type, () => new Map()).set(job.id, record);
+      warn('storage is full', 'Send less, or give jobs an expiresIn');
     } catch {
-      warn('its payload cannot be stored', 'Give only JSON, Date, Map, Set, URL and BigInt, without cycles');
+      warn(
+        'its payload cannot be stored',
+        'Give only JSON, Date, Map, Set, URL and BigInt, without cycles and at most 1,000 levels deep',
+      );
     }
   }
 
-  #close(state: Outcome, rules: Rules): void {
+  #takeUnwritten({ type, id }: Job): JobRecord | undefined {
+    const records = this.#unwritten.get(type);
+    const record = records?.get(id);
+    records?.delete(id);
+    return record;
+  }
+
+  /** Writes a record, and files it if there was room. In a lock group that this page does not hold, another could take it. */
+  #put(records: Map<string, JobRecord>, record: JobRecord, known?: JobRecord): boolean {
+    if (!known || lockGroupOf(known) !== lockGroupOf(record)) record.owner = this.#lease.owner;
+    const isWritten = this.#store.write(`job:${record.job.id}`, record);
+    if (isWritten) records.set(record.job.id, record);
+    return isWritten;
+  }
+
+  #close(state: JobState, rules: Rules): void {
     const { job, status } = state;
     const record = this.#active.get(job.id);
-    const hasSuccessor = (this.latestWithKeyOf(job) ?? job).id !== job.id;
-    const cause = status === 'failed' && !hasSuccessor ? causeOf(state, rules) : 'job';
-    if (record && cause !== 'job') {
-      this.#active.delete(job.id);
-      this.#kept.set(job.id, record);
-      if (cause === 'unknown') this.navigation.examine(job.id);
-    } else if (record) {
-      this.forget(job.id);
+    this.#takeUnwritten(job);
+    if (record && status === 'failed' && (this.latestWithKeyOf(job) ?? job).id === job.id)
+      this.#keep(record, state, rules);
+    else if (record) this.forget(job.id);
+    if (status === 'completed' && job.dedupeKey && job.dedupeTtl)
+      this.#store.writeNote(`key:${scopedKey(job)}`, 1, job.dedupeTtl, rules);
+  }
+
+  #keep(known: JobRecord, state: JobState, rules: Rules): void {
+    const { id } = state.job;
+    const cause = causeOf(state.error, rules);
+    if (cause === 'job') {
+      this.forget(id);
+      return;
     }
-    if (status === 'completed' && job.dedupeKey && job.dedupeTtl && this.#mayWrite(rules)) {
-      const persist = rules.persist || true;
-      this.#store.write(`key:${scopedKey(job)}`, { v: 1, expiresAt: wallClock() + job.dedupeTtl, persist });
+    this.#active.delete(id);
+    this.#kept.set(id, known);
+    if (cause === 'unknown') {
+      this.navigation.examine(id);
+      return;
     }
+    this.#keptStates.set(id, state);
+    this.#port.wake();
+    // No page's end has cut it off.
+    const record = inFormat({ ...known, failed: true, running: false }, cause === 'server' ? 3 : 1);
+    if (this.#lease.owns(known) && this.#store.read(`job:${id}`)) this.#put(this.#kept, record, known);
   }
 }

@@ -1,13 +1,13 @@
-/** What is stored. docs/storage.md describes formats 1 and 2, and every later version must open both. */
+/** What is stored. docs/storage.md describes formats 1 to 3, and every later version must open them all. */
 import { toJson } from '../support/to-json.js';
 import type { Job } from '../types/job.js';
 import { decodePayload } from './payload.js';
 
-const NEWEST_FORMAT = 2;
+const NEWEST_FORMAT = 3;
 
 interface BaseRecord {
-  /** 2 only where a tab that runs 1.0 would misread the record. That leaves it alone. */
-  v: 1 | 2;
+  /** 2 only where a tab that runs 1.0 would misread the record, and 3 where 1.1 would. Such a tab leaves it alone. */
+  v: 1 | 2 | 3;
   /** Epoch ms from which any page may delete it. */
   expiresAt: number;
 }
@@ -25,24 +25,30 @@ export interface JobRecord extends BaseRecord {
   ifRefused?: 'cancel';
   /** Format 2: its requirements that were refused, each with the epoch ms of the refusal. */
   refusals?: [key: string, at: number][];
-  /** In format 2 its payload is encoded. */
+  /** A request with it has failed, or it was kept after a failure. An older tab may ignore that. */
+  failed?: true;
+  /** Format 3: `copyTo` has made its copies. */
+  copied?: true;
+  /** From format 2 on its payload is encoded. */
   job: Job;
 }
 
-export interface KeyRecord extends BaseRecord {
+/** A completed dedupe key or a URL's `Retry-After`. Each holds until it expires. */
+export interface NoteRecord extends BaseRecord {
   /** The `persist` rule that let it be written. */
   persist: true | string;
   job?: undefined;
 }
 
-export type StoredRecord = JobRecord | KeyRecord;
+export type StoredRecord = JobRecord | NoteRecord;
 
 export const payloadOf = ({ v, job }: JobRecord): unknown => (v === 1 ? job.payload : decodePayload(job.payload));
 
 function isSound(name: string, record: StoredRecord): boolean {
-  if (!record.job) return name.startsWith('key:');
+  if (!record.job) return /^(key|pause):/.test(name);
   const { job, owner, refusals = [] } = record;
   const texts = [owner, job.id, job.type, job.origin || '', job.dedupeKey || '', ...refusals.map(([key]) => key)];
+  if (job.original) texts.push(job.original.id, job.original.type);
   payloadOf(record);
   return (
     name === `job:${job.id}` &&
@@ -67,4 +73,4 @@ export const formatRecord = (record: StoredRecord): string =>
 
 /** The jobs that pass to another page together. One that a page cannot read or run must not keep it from the rest. */
 export const lockGroupOf = ({ v, owner, job, refusals = [] }: JobRecord): string =>
-  v === 1 ? `${owner} ${job.type}` : `${owner} ${job.type} 2 ${refusals.map(([key]) => key)}`;
+  v === 1 ? `${owner} ${job.type}` : `${owner} ${job.type} ${v} ${refusals.map(([key]) => key)}`;

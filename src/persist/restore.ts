@@ -2,7 +2,9 @@ import { UNREADABLE } from '../support/keys.js';
 import { quote } from '../support/messages.js';
 import { toJson } from '../support/to-json.js';
 import type { ErrorCode } from '../types/job.js';
+import type { Stamp } from '../types/link.js';
 import type { Port } from '../types/port.js';
+import { rulesOf } from './describe-job.js';
 import { encodePayload } from './payload.js';
 import type { RecordSync } from './record-sync.js';
 import { type JobRecord, payloadOf } from './records.js';
@@ -23,7 +25,7 @@ function isSamePayload(first: unknown, second: unknown): boolean {
 function isReplaced(port: Port, sync: RecordSync, record: JobRecord): boolean {
   const rival = sync.latestWithKeyOf(record.job);
   if (!rival || rival.id === record.job.id || rival.createdAt < record.job.createdAt) return false;
-  const mayBeKnown = record.attempt || port.rules(record.job.type).post;
+  const mayBeKnown = record.attempt || rulesOf(port, record.job).post;
   const live = port.find(rival.id);
   const isUntouched = live?.status === 'pending' && !live.attempt;
   return !(mayBeKnown && isUntouched && isSamePayload(rival.payload, payloadOf(record)));
@@ -37,7 +39,7 @@ function requirementsOf(port: Port, { job }: JobRecord): string[] | undefined {
 
 /** Queues a stored job that this page has come to own, unless it has that job already. */
 export function restore(port: Port, sync: RecordSync, record: JobRecord): void {
-  const { id, createdAt, pageUrl, origin, ...fields } = record.job;
+  const { id, createdAt, pageUrl, origin, original, ...fields } = record.job;
   if (!sync.adopt(record)) return;
   if (record.running) record.cutOffs++;
   let endCode: ErrorCode | undefined;
@@ -47,17 +49,17 @@ export function restore(port: Port, sync: RecordSync, record: JobRecord): void {
     problem = `interrupted: ${MOST_CUT_OFFS} pages have left while it ran. Make its handler quicker, or use post`;
   }
   if (isReplaced(port, sync, record)) endCode = 'replaced';
-  port.push(
-    { ...fields, payload: payloadOf(record), requirements: requirementsOf(port, record) },
-    origin ? { id, createdAt, pageUrl, origin } : { id, createdAt, pageUrl },
-    undefined,
-    {
-      attempt: record.attempt,
-      order: record.order - ORDER_SHIFT,
-      ifRefused: record.ifRefused,
-      refusal: endCode,
-      problem,
-    },
-  );
-  if (record.refusals && port.rules(fields.type).ifRefused === 'cancel') port.end(id, 'refused');
+  const stamp: Stamp = { id, createdAt, pageUrl };
+  if (origin) stamp.origin = origin;
+  if (original) stamp.original = original;
+  port.push({ ...fields, payload: payloadOf(record), requirements: requirementsOf(port, record) }, stamp, undefined, {
+    attempt: record.attempt,
+    order: record.order - ORDER_SHIFT,
+    ifRefused: record.ifRefused,
+    isCopied: record.copied,
+    hasFailed: record.failed,
+    refusal: endCode,
+    problem,
+  });
+  if (record.refusals && rulesOf(port, record.job).ifRefused === 'cancel') port.end(id, 'refused');
 }

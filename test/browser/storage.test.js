@@ -252,7 +252,7 @@ test('a damaged record costs only itself, and a newer format is left alone', asy
   const tab = await seed(site, {
     'nextmq[nextmq]job:cut': '{"v":1,"jo',
     'nextmq[nextmq]job:null': 'null',
-    'nextmq[nextmq]job:newer': { v: 3, anything: true },
+    'nextmq[nextmq]job:newer': { v: 4, anything: true },
     [key]: { ...sound, job: { ...sound.job, dedupeTtl: undefined } },
   });
   await tab.goto(`${site.origin}/signed-in`);

@@ -208,7 +208,7 @@ test.each([
   ['other records have expired', () => vi.setSystemTime(Date.now() + 5000)],
 ])('there is room again once %s', async (_name, act) => {
   const filler = JSON.stringify({ v: 1, expiresAt: 18e11 + 1000, persist: true });
-  const { mq, logs } = await arrived(storingPage(routes(), { [`nextmq[other]key:${'x'.repeat(499_900)}`]: filler }));
+  const { mq, logs } = await arrived(storingPage(routes(), { [`nextmq[other]key:${'x'.repeat(749_900)}`]: filler }));
   act();
   mq.enqueue('job');
   expect([records().map(({ job }) => job.type), logs]).toEqual([['job'], []]);

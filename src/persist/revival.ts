@@ -1,0 +1,76 @@
+/** Gives the jobs that have failed here, and are kept, further tries in a tab that stays open. */
+import { ONLINE } from '../support/keys.js';
+import { RecentMap } from '../support/maps.js';
+import { UNKNOWN_ACTION } from '../support/stale-code.js';
+import type { Job, JobState } from '../types/job.js';
+import type { Port } from '../types/port.js';
+import { rulesOf } from './describe-job.js';
+
+/** With no sign that their fault is over, this many of them are tried after this many milliseconds. */
+const PROBE_JOBS = 100;
+const PROBE_AFTER = 240_000;
+/** After a try on a good sign, a job ignores further signs for this long. It grows, because the job may be at fault. */
+const FIRST_PAUSE = 1000;
+const PAUSE_GROWTH = 4;
+
+/** `revive` takes a job out of `kept`, and queues it again. */
+export function reviveKeptJobs(port: Port, kept: ReadonlyMap<string, JobState>, revive: (id: string) => void): void {
+  const pauses = new RecentMap<string, [endsAtMonotonic: number, next: number]>();
+  /** The URLs and modules that have completed a job in this task. */
+  const working = new Set<unknown>();
+  let isProbePlanned = false;
+
+  const revivable = (): Job[] =>
+    [...kept.values()].flatMap(({ job, error }) => (Object(error).name === UNKNOWN_ACTION ? [] : job));
+
+  function targetOf(job: Job): unknown {
+    const { post, source, handlers } = rulesOf(port, job);
+    return post ?? source ?? handlers?.[0];
+  }
+
+  /** No job starts during a sweep, so they are all back in their order by then. */
+  function* reviveEach(jobs: Job[]): Generator<void> {
+    for (const { id } of jobs) if (kept.has(id)) yield revive(id);
+  }
+
+  function onGoodSign(concerns: (job: Job) => unknown): void {
+    const now = port.now();
+    const jobs = revivable().filter((job) => {
+      const [endsAt, pause] = pauses.get(job.id) ?? [0, FIRST_PAUSE];
+      return endsAt <= now && concerns(job) && pauses.remember(job.id, [now + pause, pause * PAUSE_GROWTH]);
+    });
+    port.sweep(jobs, reviveEach(jobs));
+  }
+
+  function onSuccesses(): void {
+    const targets = [...working];
+    working.clear();
+    onGoodSign((job) => targets.includes(targetOf(job)));
+  }
+
+  function probe(): void {
+    const jobs = revivable().slice(0, PROBE_JOBS);
+    isProbePlanned = false;
+    port.sweep(jobs, reviveEach(jobs));
+    if (jobs.length) planProbe();
+  }
+
+  function planProbe(): void {
+    if (!isProbePlanned) setTimeout(probe, PROBE_AFTER);
+    isProbePlanned = true;
+  }
+
+  function onState({ job, status }: JobState): void {
+    if (!kept.size) return;
+    if (status === 'failed') planProbe();
+    if (status !== 'completed') return;
+    if (!working.size) queueMicrotask(onSuccesses);
+    working.add(targetOf(job));
+  }
+
+  port.subscribe([onState], true);
+  port.watchers.add((...[kind, name]) => {
+    if (kind !== 'requirement' || !port.bridge.getRequirement(name)) return;
+    onGoodSign((job) => [ONLINE, ...rulesOf(port, job).requirements, ...(job.requirements ?? [])].includes(name));
+  });
+}
