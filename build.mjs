@@ -22,6 +22,7 @@ const SERVED = {
   'storage.js': 'src/persist/index.ts',
   'post.js': 'src/post/index.ts',
   'consent.js': 'src/consent/index.ts',
+  'setup.js': 'src/setup/index.ts',
   'frame-host.js': 'src/frames/host.ts',
   'devtools.js': 'components/devtools/index.ts',
 };

@@ -17,19 +17,20 @@ const GREATEST_AGE = 1e9;
 
 /** Counted by origin, so that more frames buy no more room. */
 interface Sender {
-  unfinished: number;
+  /** The ids of its unfinished jobs, and of their copies. */
+  unfinished: Set<string>;
   faults: number;
 }
 
 const host: Chunk = (port) => {
   const idPrefix = `f${randomName()}.`;
   const senders = new Map<string, Sender>();
-  const jobs = new Map<string, [channel: MessagePort, frameId: string, sender: Sender]>();
+  const jobs = new Map<string, [channel: MessagePort, frameId: string]>();
   let allowed = readAllowList(port);
   let count = 0;
 
   function receive(origin: string, channel: MessagePort, [frameId, detail, age]: Request): void {
-    const sender = getOrCreate(senders, origin, () => ({ unfinished: 0, faults: 0 }));
+    const sender = getOrCreate(senders, origin, () => ({ unfinished: new Set<string>(), faults: 0 }));
     const reject = (code: ErrorCode): void =>
       channel.postMessage({ id: frameId, status: 'failed', code } satisfies Update);
     const warn: Report = (message, fix) => {
@@ -40,7 +41,7 @@ const host: Chunk = (port) => {
       reject('forbidden');
       return;
     }
-    if (sender.unfinished >= MOST_UNFINISHED) {
+    if (sender.unfinished.size >= MOST_UNFINISHED) {
       port.warn(
         `queue-full: ${origin} has ${MOST_UNFINISHED} unfinished jobs`,
         'Have it send fewer, or with an expiresIn',
@@ -61,21 +62,23 @@ const host: Chunk = (port) => {
 
     const id = idPrefix + ++count;
     const waited = typeof age === 'number' && age > 0 ? Math.min(Math.round(age), GREATEST_AGE) : 0;
-    jobs.set(id, [channel, frameId, sender]);
-    sender.unfinished++;
+    jobs.set(id, [channel, frameId]);
+    sender.unfinished.add(id);
     const stamp = { id, createdAt: wallClock() - waited, pageUrl: location.href, origin };
     port.push(fields, stamp, undefined, isForbidden ? { refusal: 'forbidden' } : { problem });
   }
 
   function answer(state: JobState): void {
-    const entry = jobs.get(state.job.id);
+    const { id, origin, original } = state.job;
+    const unfinished = senders.get(origin ?? '')?.unfinished;
+    if (state.finishedAt) unfinished?.delete(id);
+    else if (original) unfinished?.add(id);
+    const entry = jobs.get(id);
     if (!entry) return;
-    const [channel, frameId, sender] = entry;
-    if (state.finishedAt) {
-      jobs.delete(state.job.id);
-      sender.unfinished--;
-    }
-    report(channel, frameId, state, port.warn);
+    if (state.finishedAt) jobs.delete(id);
+    // The result of a job that was only copied names the site's destinations.
+    const isCopyList = Array.isArray(state.result) && state.result === port.find(id)?.copies;
+    report(...entry, isCopyList ? { ...state, result: undefined } : state, port.warn);
   }
 
   port.subscribe([answer], true);

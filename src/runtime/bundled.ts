@@ -7,6 +7,7 @@ const CHUNKS: Record<ChunkName, () => Promise<unknown>> = {
   storage: () => import('../persist/index.js'),
   post: () => import('../post/index.js'),
   consent: () => import('../consent/index.js'),
+  setup: () => import('../setup/index.js'),
   'frame-host': () => import('../frames/host.js'),
 };
 

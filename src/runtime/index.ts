@@ -13,6 +13,7 @@ import { createCommands } from './api/commands.js';
 import { createControls } from './api/controls.js';
 import { createPort } from './api/port.js';
 import { takeOverFromLoader } from './api/replay.js';
+import { Admission } from './intake/admission.js';
 import { Intake } from './intake/intake.js';
 import { Cancellations } from './jobs/cancellations.js';
 import { Ledger } from './jobs/ledger.js';
@@ -26,6 +27,7 @@ import { Attempt, type AttemptNeeds } from './running/attempt.js';
 import { Lanes } from './scheduling/lanes.js';
 import { Placement } from './scheduling/placement.js';
 import { PlannedFetches } from './scheduling/planned-fetches.js';
+import { PlannedSetups } from './scheduling/planned-setups.js';
 import { Requirements } from './scheduling/requirements.js';
 import { Scheduler } from './scheduling/scheduler.js';
 import { Slices } from './scheduling/slices.js';
@@ -50,7 +52,8 @@ export function createQueue(bridge: LinkedBridge, name: string, locate: LocateCh
   const ledger: Ledger = new Ledger({
     waitingFor: (task) => waitingFor(task, routes.forJob(task.job), world, now()),
     changed(task) {
-      intake.keys.release(task);
+      admission.keys.release(task);
+      intake.copies.track(task);
       wake();
     },
   });
@@ -62,16 +65,23 @@ export function createQueue(bridge: LinkedBridge, name: string, locate: LocateCh
   const settings = new Settings({ bridge, routes, problems, setLane: (lane, limits) => lanes.setLimits(lane, limits) });
 
   // Intake
-  const intake: Intake = new Intake({
+  const admission: Admission = new Admission({
     ledger,
     problems,
-    copy: link.copy,
     maxPending: () => settings.maxPending,
     makeRoom: () => cancellations.step(),
     accept(task, time) {
       placement.place(task, time);
       wake();
     },
+  });
+  const intake: Intake = new Intake({
+    ledger,
+    problems,
+    routes,
+    admission,
+    copy: link.copy,
+    isStored: (id) => port.stored?.has(id),
   });
 
   // Loading
@@ -92,6 +102,7 @@ export function createQueue(bridge: LinkedBridge, name: string, locate: LocateCh
     isPrerendering: document.prerendering === true,
     isPaused: false,
     downloads: downloads.states,
+    setupState: (setupRoute) => port.setups?.get(setupRoute),
     chunks: chunks.states,
   };
   const lanes = new Lanes();
@@ -103,6 +114,15 @@ export function createQueue(bridge: LinkedBridge, name: string, locate: LocateCh
     sweeps,
     onCalledOff: () => placement.placeAll(),
   });
+  const setups = new PlannedSetups({
+    routes,
+    chunks,
+    requirements,
+    world,
+    sweeps,
+    start: (...given) => port.startSetup?.(...given),
+    onCalledOff: () => placement.placeAll(),
+  });
   const placement: Placement = new Placement({
     link,
     ledger,
@@ -110,6 +130,7 @@ export function createQueue(bridge: LinkedBridge, name: string, locate: LocateCh
     routes,
     missing,
     fetches,
+    setups,
     requirements,
     world,
     lanes,
@@ -119,6 +140,8 @@ export function createQueue(bridge: LinkedBridge, name: string, locate: LocateCh
   const starter = new Starter({
     routes,
     placement,
+    requirements,
+    world,
     storageAllows: (job) => port.mayStart?.(job),
     run: (task, rules, lane) => new Attempt(attemptNeeds, task, rules, lane).start(),
   });
@@ -132,7 +155,7 @@ export function createQueue(bridge: LinkedBridge, name: string, locate: LocateCh
     timers,
     downloads: downloads.states,
     send: (attempt) => port.carrier?.send(attempt),
-    isAllowed: (task) => requirements.allow(task, routes.forJob(task.job)),
+    isAllowed: (task) => starter.mayGoOn(task),
     networkChanges: () => requirements.networkChanges,
     requeue: (task, error, dueAt) => placement.requeue(task, error, dueAt),
     goOn: slices.goOn,
@@ -147,7 +170,7 @@ export function createQueue(bridge: LinkedBridge, name: string, locate: LocateCh
   function refresh(): void {
     placement.placeAll();
     preloader.review();
-    intake.earlyCancels.noteStorage(chunks.isAttached('storage'), world.isPrerendering);
+    admission.earlyCancels.noteStorage(chunks.isAttached('storage'), world.isPrerendering);
   }
 
   function handlersChanged(): void {
@@ -178,7 +201,9 @@ export function createQueue(bridge: LinkedBridge, name: string, locate: LocateCh
   const commands = createCommands({
     ledger,
     cancellations,
+    admission,
     intake,
+    sweeps,
     routes,
     settings,
     missing,
@@ -188,7 +213,7 @@ export function createQueue(bridge: LinkedBridge, name: string, locate: LocateCh
     middleware,
     handlersChanged,
     settingsChanged,
-    report: problems.error,
+    problems,
     tell,
   });
   const port: Port = createPort({

@@ -10,6 +10,10 @@ export function show(value: unknown): string {
   return typeof value;
 }
 
+/** What the page's code has thrown, in a message. Not every value can be turned into text. */
+export const describeThrown = (thrown: unknown): string =>
+  thrown instanceof Error || typeof thrown === 'string' ? `${thrown}` : `${show(thrown)} was thrown`;
+
 /** The prefix stands alone as the first argument, so the console never reads a name as a format string. */
 export const logError = (...parts: unknown[]): void => console.error('[nextmq]', ...parts);
 

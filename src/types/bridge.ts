@@ -56,6 +56,14 @@ export type EnqueueArguments<Type> =
 
 export type Undo = () => void;
 
+/** A live list of job states, oldest first. It is a Svelte store as it is. */
+export interface JobList {
+  /** The same array until something changes. */
+  get(): readonly JobState[];
+  /** Calls the listener at once, and then after changes. */
+  subscribe(listener: (jobs: readonly JobState[]) => void): Undo;
+}
+
 /** One instance of the queue. Every method may be called before the runtime has arrived. */
 export interface Bridge {
   /**

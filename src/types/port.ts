@@ -21,7 +21,7 @@ export type HandlerEntry = [pattern: string, handler: Handler, rules?: RouteEntr
 export type Target =
   | { kind: 'module'; source: ModuleSource }
   /** The `on()` handlers of one pattern, or the processor. */
-  | { kind: 'functions'; handlers: Handler[] }
+  | { kind: 'functions'; handlers: Handler[]; isProcessor?: boolean }
   /** `route` is the one that gave `post`. Only its `headers`, `credentials` and `body` count. */
   | { kind: 'post'; url: string; route: RouteEntry }
   /** With `isAwaited`, its jobs wait for a handler without a time limit. */
@@ -108,12 +108,16 @@ export type Download =
   /** A try has failed, and the next is due as soon as a job that may run asks for it. */
   | { status: 'resting'; triesLeft: number }
   /** `at` is in epoch milliseconds. */
-  | { status: 'loaded'; module: HandlerModule; at: number }
+  | { status: 'loaded'; module: HandlerModule; at: number; setupRoute?: SetupRoute }
   | { status: 'failed'; error: Error };
+
+export type SetupRoute = NonNullable<HandlerModule['setupRoute']>;
 
 /** How far a module's `setupRoute` is. It is `stopped` until a job needs it, and again after a withdrawal. */
 export interface SetupState {
   readonly status: 'stopped' | 'starting' | 'started' | 'failed';
+  /** Why its jobs fail, while it is `failed`. */
+  readonly error: Error | undefined;
 }
 
 /** What a watcher hears of. The first item is the tag. A watcher must ignore a tag that it does not know. */
@@ -206,8 +210,6 @@ export interface Port extends Commands {
   readonly routes: ReadonlyMap<string, RouteEntry>;
   /** By a route's `load` or `url`. */
   readonly downloads: ReadonlyMap<unknown, Download>;
-  /** By a module's `setupRoute` function. A 1.1 runtime lacks it. */
-  readonly setups?: ReadonlyMap<unknown, SetupState>;
   /** The `on()` handlers, each with its rules once those are read. */
   readonly handlers: ReadonlySet<HandlerEntry>;
   readonly processor: Handler | undefined;
@@ -250,11 +252,15 @@ export interface Port extends Commands {
   kept?: ReadonlyMap<string, JobState>;
   /** Set by the storage chunk: the milliseconds left of each URL's `Retry-After`, for all pages of the origin. */
   retryAfter?: { get(url: string): number; set(url: string, milliseconds: number, rules: Rules): void };
+  /** Set by the setup chunk: by a module's `setupRoute`, which two routes share if they import one module in two ways. */
+  setups?: ReadonlyMap<SetupRoute, SetupState>;
+  /** Set by the setup chunk: makes one try, for a job that has its consent at this very moment. */
+  startSetup?(setupRoute: SetupRoute, job: Job, requirements: readonly string[]): void;
   /** Set by the post chunk. */
   carrier?: Transport;
 }
 
-export type ChunkName = 'storage' | 'post' | 'consent' | 'frame-host';
+export type ChunkName = 'storage' | 'post' | 'consent' | 'setup' | 'frame-host';
 
 /** The default export of a part of the runtime that only some pages fetch. `ready()` may wait for its promise. */
 export type Chunk = (port: Port) => Promise<void> | void;

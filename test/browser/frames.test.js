@@ -236,3 +236,17 @@ test('a frame’s misspelt rule holds, on a page and in a frame with changed bui
   await tab.evaluate(() => nextmq.setRequirement('c', true));
   await hitsOf(host).toEqual([[[7], partner.origin]]);
 });
+
+test('a frame learns nothing of its job’s copies, which count towards its 1,000', async () => {
+  const routes = { 'cart.*': { copyTo: ['own', 'pixel'] }, '*': { requirements: 'never' } };
+  const { partner, tab, frame } = await hostAndPartner({ routes });
+  await frame(async () => {
+    const heard = new Set();
+    nextmq.subscribe(({ job }) => heard.add(job.type));
+    const outcomes = await Promise.all(Array.from({ length: 501 }, () => outcome(nextmq.enqueue('cart.add'))));
+    hit([JSON.stringify(outcomes[499]), outcomes[500].code, [...heard]]);
+  });
+  await hitsOf(partner).toEqual([['{}', 'queue-full', ['cart.add']]]);
+  const copy = await tab.evaluate(async () => (await nextmq.ready()).inspect().jobs.at(-1).job);
+  expect(copy).toMatchObject({ type: 'pixel.cart.add', origin: partner.origin });
+});

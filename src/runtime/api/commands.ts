@@ -1,23 +1,29 @@
 import { callOut } from '../../support/context.js';
+import { isRecord } from '../../support/fields.js';
 import { queueError, show } from '../../support/messages.js';
 import type { Queue } from '../../types/bridge.js';
 import type { Middleware } from '../../types/handler.js';
 import type { Job } from '../../types/job.js';
 import type { Commands } from '../../types/link.js';
 import type { Report, Watcher } from '../../types/port.js';
+import type { Admission } from '../intake/admission.js';
 import type { Intake } from '../intake/intake.js';
 import type { Cancellations } from '../jobs/cancellations.js';
 import type { Ledger } from '../jobs/ledger.js';
+import type { Problems } from '../jobs/problems.js';
 import type { MissingHandlers } from '../routing/missing-handlers.js';
 import type { Routes } from '../routing/routes.js';
 import type { Scheduler } from '../scheduling/scheduler.js';
 import type { Slices } from '../scheduling/slices.js';
+import type { Sweeps } from '../scheduling/sweeps.js';
+import { readHandlerEntry } from '../settings/on-handlers.js';
 import type { Settings } from '../settings/settings.js';
 
 const NO_EFFECT = 'The call has no effect';
 
 interface Needs {
   ledger: Ledger;
+  admission: Admission;
   intake: Intake;
   cancellations: Cancellations;
   routes: Routes;
@@ -25,11 +31,12 @@ interface Needs {
   missing: MissingHandlers;
   scheduler: Scheduler;
   slices: Slices;
+  sweeps: Sweeps;
   controls: Queue;
   middleware: Set<[Middleware]>;
   handlersChanged(): void;
   settingsChanged(): void;
-  report: Report;
+  problems: Problems;
   tell: Watcher;
 }
 
@@ -40,19 +47,21 @@ const register =
     method: string,
     types: string[],
     entries: Set<Entry>,
-    changed?: () => void,
+    changed?: (entry: Entry) => void,
   ) =>
   (entry: Entry, active?: boolean): void => {
     if (!active) entries.delete(entry);
     else if (types.every((type, index) => typeof entry[index] === type)) entries.add(entry);
     else report(`${method}: arguments must be (${types}), got (${entry.map(show)})`, NO_EFFECT);
-    changed?.();
+    changed?.(entry);
   };
 
 /** What the loader may ask of a queue. */
 export function createCommands(needs: Needs): Commands {
-  const { ledger, cancellations, intake, routes, slices, report } = needs;
+  const { ledger, cancellations, admission, intake, routes, settings, slices, problems } = needs;
   const { find } = cancellations;
+  const report = problems.error;
+  const handlers: Set<Parameters<Commands['on']>[0]> = routes.handlers;
   return {
     push: (detail, stamp, serial, past) => intake.receive(detail, stamp, serial, past),
 
@@ -65,9 +74,10 @@ export function createCommands(needs: Needs): Commands {
 
     cancel(target) {
       const isPredicate = typeof target === 'function';
-      const test = (job: Job): unknown => (isPredicate ? callOut(() => target(job)) : job.id === target);
+      const test = (job: Job): unknown =>
+        isPredicate ? callOut(() => target(job)) : job.id === target || job.original?.id === target;
       const task = find(target);
-      if (target && !task) intake.earlyCancels.add(test);
+      if (target && (!task || task.copies)) admission.earlyCancels.add(test);
       if (isPredicate)
         cancellations.cancelAll(
           [...ledger.unfinished.values()].filter(({ job }) => test(job)),
@@ -77,12 +87,13 @@ export function createCommands(needs: Needs): Commands {
       else if (typeof (target ?? '') !== 'string') {
         report(`cancel: takes an id or a function, got ${show(target)}`, NO_EFFECT);
       }
+      if (typeof target === 'string') cancellations.cancelAll(intake.copies.unfinishedOf(target), 'cancelled');
       if (target) needs.tell('cancel', test);
     },
 
     reset() {
       const tasks = ledger.forgetAll();
-      intake.keys.clear();
+      admission.keys.clear();
       needs.missing.clear();
       needs.tell('reset');
       cancellations.cancelAll(tasks, 'cancelled');
@@ -90,7 +101,11 @@ export function createCommands(needs: Needs): Commands {
     },
 
     configure(config, baseUrl) {
-      needs.settings.configure(config, baseUrl);
+      settings.configure(config, baseUrl);
+      intake.setPrepare(settings.prepare);
+      // React gives `prepare` again with each render, which must not cost a look at every job.
+      if (isRecord(config) && Object.keys(config).join() === 'prepare') return;
+      needs.sweeps.atOnce(intake, intake.copyWaiting());
       needs.settingsChanged();
     },
 
@@ -101,9 +116,11 @@ export function createCommands(needs: Needs): Commands {
 
     subscribe: register(report, 'subscribe', ['function'], ledger.subscribers.entries),
     use: register(report, 'use', ['function'], needs.middleware),
-    on: register(report, 'on', ['string', 'function'], routes.handlers as Set<Parameters<Commands['on']>[0]>, () => {
+    on: register(report, 'on', ['string', 'function'], handlers, (entry) => {
+      if (handlers.has(entry)) readHandlerEntry(entry, routes.handlers, problems);
       routes.changed();
       needs.handlersChanged();
+      if (entry[2]) needs.settingsChanged();
     }),
   };
 }

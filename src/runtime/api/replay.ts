@@ -1,3 +1,6 @@
+import { callOut } from '../../support/context.js';
+import type { Config } from '../../types/bridge.js';
+import type { Prepare } from '../../types/handler.js';
 import type { Call, Commands, Link } from '../../types/link.js';
 import type { Sweeps } from '../scheduling/sweeps.js';
 
@@ -9,6 +12,8 @@ function* replay(link: Link, commands: Commands, done: () => void): Generator<vo
   const run = ([method, ...rest]: Call): void => {
     (commands[method] as (...rest: unknown[]) => unknown)(...rest);
   };
+  const prepare = firstPrepare(calls);
+  if (prepare) commands.configure({ prepare }, '');
   // Subscribing and undoing it go ahead of the line: the jobs before read as pending, so the rest must be heard.
   for (const call of calls.filter(isSubscription)) run(call);
   calls.push = (call) => {
@@ -25,6 +30,15 @@ function* replay(link: Link, commands: Commands, done: () => void): Generator<vo
   link.calls = [];
   link.buffered?.clear();
   done();
+}
+
+/** The first `prepare` in the buffer holds for the jobs before it too, so none of them is announced unprepared. */
+function firstPrepare(calls: Call[]): Prepare | undefined {
+  for (const [method, config] of calls) {
+    const prepare = method === 'configure' && callOut(() => (config as Config | undefined)?.prepare);
+    if (typeof prepare === 'function') return prepare;
+  }
+  return undefined;
 }
 
 /** An instance that is made now has nothing to replay, and so takes its first call directly. */

@@ -15,6 +15,7 @@ function applyPast(task: Task, past: Past): void {
   task.attempt = past.attempt ?? 0;
   task.ifRefused = past.ifRefused;
   task.hasFailed = !!past.hasFailed;
+  if (past.isCopied) task.copies = [];
   // Without a `dedupeTtl` a key blocks for the life of its page, and that page has gone.
   if (isRestored) task.keyTtl ??= 0;
   if (isRestored || past.dispatchedAt !== undefined)

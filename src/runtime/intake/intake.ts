@@ -1,40 +1,42 @@
 import { type MonotonicTime, now } from '../../support/clock.js';
-import { scopedKey } from '../../support/keys.js';
-import { queueError, quote } from '../../support/messages.js';
+import { queueError } from '../../support/messages.js';
 import { wallClock } from '../../support/wall-clock.js';
-import type { Job } from '../../types/job.js';
+import type { Prepare } from '../../types/handler.js';
+import type { Job, QueueError } from '../../types/job.js';
 import type { Past, Stamp } from '../../types/link.js';
-import type { JobFields } from '../../types/port.js';
+import type { JobFields, Rules } from '../../types/port.js';
 import type { Ledger } from '../jobs/ledger.js';
 import type { Problems } from '../jobs/problems.js';
 import type { Task } from '../jobs/task.js';
+import type { Routes } from '../routing/routes.js';
+import type { Admission } from './admission.js';
+import { Copies, runsItself } from './copies.js';
 import { createTask } from './create-task.js';
-import { DedupeKeys } from './dedupe-keys.js';
-import { EarlyCancels } from './early-cancels.js';
-import { readJob } from './read-job.js';
+import { Preparer } from './prepare.js';
+import { fieldsOf, readJob } from './read-job.js';
 
 interface Needs {
   ledger: Ledger;
   problems: Problems;
+  routes: Routes;
+  admission: Admission;
   copy(payload: unknown): unknown;
-  maxPending(): number;
-  /** Ends one job that has been marked as cancelled, and says whether there was one. */
-  makeRoom(): boolean;
-  /** Hands a queued job to the next stage. */
-  accept(task: Task, now: MonotonicTime): void;
+  isStored(id: string): boolean | undefined;
 }
 
-/** Makes a job of what a sender wrote, and queues it or records why not. */
+const codeOf = ({ error }: Task): unknown => (error as QueueError | undefined)?.code;
+
+/** Makes a job of what a sender wrote: reads it, has it prepared and copied, and queues it or records why not. */
 export class Intake {
-  readonly keys = new DedupeKeys();
-  readonly earlyCancels = new EarlyCancels();
+  readonly copies = new Copies();
   readonly #needs: Needs;
-  /** The message of an overflow that is not over. */
-  #overflow: string | undefined;
+  readonly #preparer: Preparer;
+  #prepare: Prepare | undefined;
   #retries = 0;
 
   constructor(needs: Needs) {
     this.#needs = needs;
+    this.#preparer = new Preparer(needs.ledger);
   }
 
   /** Returns the job's id, or `null` for a duplicate or a full queue. The stamp becomes the job. */
@@ -46,83 +48,110 @@ export class Intake {
     job.payload = copy(job.payload);
     // The 1.0 loader passes on whatever `Date.now` returns.
     job.createdAt = +job.createdAt;
-    // A job that has failed here and stayed stored comes back under its id.
-    if (past?.order) ledger.forget(job.id);
     const time = now();
     const task = createTask(job, fields, serial ?? job.id, past?.order ?? ++ledger.lastOrder, time, past);
+    const isRestored = task.order < 0;
+    // A job that has failed here and stayed stored comes back under its id.
+    if (isRestored) ledger.forget(job.id);
 
     if (past?.refusal === 'replaced') {
       ledger.dismiss(ledger.turnAway(task), 'replaced');
     } else if (past?.refusal || problem) {
       task.isInvalid = true;
       ledger.fail(ledger.turnAway(task), queueError(past?.refusal ?? 'invalid-job', problem));
-    } else if (!this.#admit(task, fields, time)) {
-      return null;
+    } else if (isRestored || !this.#prepare || this.#preparer.apply(task, this.#prepare)) {
+      return this.#enter(task, fields, time);
     }
     return job.id;
   }
 
-  /** Adds a failed or cancelled job again, under a new id. */
-  retry(task: Task): string | null {
-    if (!task.hasEnded || task.status === 'completed' || task.isInvalid) return null;
-    const { id, createdAt, pageUrl, origin, ...detail } = task.job;
-    const stamp: Stamp = { id: `${id}-${++this.#retries}`, createdAt: wallClock(), pageUrl };
-    if (origin) stamp.origin = origin;
-    return this.receive(detail, stamp);
+  /** Adds a failed or cancelled job again, under a new id. It is neither prepared nor copied a second time. */
+  retry(earlier: Task): string | null {
+    if (!earlier.hasEnded || earlier.status === 'completed' || earlier.isInvalid) return null;
+    const { ledger, copy } = this.#needs;
+    const job: Job = { ...earlier.job, id: `${earlier.job.id}-${++this.#retries}`, createdAt: wallClock() };
+    const fields = fieldsOf(earlier);
+    const time = now();
+    job.payload = copy(job.payload);
+    const past: Past = { ifRefused: earlier.ifRefused, isCopied: !!earlier.copies };
+    const task = createTask(job, fields, job.id, ++ledger.lastOrder, time, past);
+    this.#preparer.noteMet(task, earlier.order < 0 ? () => {} : this.#preparer.metBy(earlier));
+    return this.#enter(task, fields, time);
+  }
+
+  /** Earlier jobs that have met none meet it now, unless they are stored or have started. */
+  setPrepare(prepare: Prepare | undefined): void {
+    const hadNone = !this.#prepare;
+    this.#prepare = prepare;
+    if (!prepare || !hadNone) return;
+    for (const task of [...this.#needs.ledger.unfinished.values()]) {
+      if (task.hasEnded || !this.#mayStillMeet(task)) continue;
+      const original = this.copies.originalOf(task);
+      if (original && this.#mayStillMeet(original)) this.#preparer.apply(original, prepare);
+      if (original && this.#preparer.metBy(original)) this.#preparer.applyAfter(task, original, prepare);
+      else this.#preparer.apply(task, prepare);
+    }
+  }
+
+  /** The steps that copy the jobs which were sent before their route with `copyTo` came. */
+  *copyWaiting(): Generator<void> {
+    const { ledger, routes } = this.#needs;
+    for (const task of routes.hasCopyTo ? [...ledger.unfinished.values()] : []) {
+      const rules = routes.forJob(task.job);
+      if (!rules.copyTo || task.copies || task.hasEnded || task.cancelledAs || task.startedAt) continue;
+      this.#copy(task, rules);
+      if (!runsItself(rules)) this.#complete(task);
+      yield;
+    }
+  }
+
+  #mayStillMeet(task: Task): boolean {
+    const isFromStorage = task.order < 0 && !this.copies.originalOf(task);
+    const isOpen = !task.startedAt && !task.cancelledAs && !this.#needs.isStored(task.job.id);
+    return isOpen && !isFromStorage && !this.#preparer.metBy(task);
+  }
+
+  #enter(task: Task, fields: JobFields, time: MonotonicTime): string | null {
+    const { ledger, routes } = this.#needs;
+    const rules = routes.hasCopyTo ? routes.forJob(task.job) : undefined;
+    if (!rules?.copyTo) return this.#admit(task, fields, time) ? task.job.id : null;
+
+    const isCopied = !!task.copies;
+    if (!runsItself(rules) && !isCopied) {
+      const isFull = this.#copy(task, rules).every((copy) => codeOf(copy) === 'queue-full');
+      ledger.turnAway(task);
+      if (isFull) ledger.dismiss(task, 'queue-full', 'failed');
+      else this.#complete(task);
+      return isFull ? null : task.job.id;
+    }
+    // Set before it is announced, so that its record says so from the start.
+    task.copies ??= [];
+    const isQueued = this.#admit(task, fields, time);
+    // As a duplicate it is still copied: each destination has keys of its own.
+    if (!isCopied && codeOf(task) !== 'cancelled') this.#copy(task, rules);
+    return isQueued ? task.job.id : null;
   }
 
   #admit(task: Task, fields: JobFields, time: MonotonicTime): boolean {
-    const { ledger, accept } = this.#needs;
-    const key = fields.dedupeKey && scopedKey(task.job);
-    const use = key ? this.keys.lookUp(key) : undefined;
-    const earlier = typeof use === 'object' ? use : undefined;
-    const replaced = earlier?.status === 'pending' ? earlier : undefined;
-    if (use !== undefined && this.#isDuplicate(task, use)) {
-      ledger.dismiss(ledger.turnAway(task), 'duplicate');
-      return false;
-    }
-    if (!replaced && !this.#hasRoom()) {
-      ledger.dismiss(ledger.turnAway(task), 'queue-full', 'failed');
-      return false;
-    }
-    ledger.unfinished.set(task.label, task);
-    if (key) this.keys.take(key, task);
-    if (earlier) earlier.hasSuccessor = true;
-    if (replaced && !replaced.attempt) task.burstStart = replaced.burstStart ?? replaced.sentAt;
-    if (fields.maxWait !== undefined)
-      task.dueAt = Math.min(task.dueAt, (task.burstStart ?? task.sentAt) + fields.maxWait);
-    if (replaced) ledger.dismiss(replaced, 'replaced');
-    if (!task.hasEnded) ledger.announce(task);
-    if (this.earlyCancels.covers(task)) ledger.dismiss(task, 'cancelled');
-    accept(task, time);
-    return true;
+    this.copies.track(task);
+    return this.#needs.admission.admit(task, fields, time);
   }
 
-  #isDuplicate(task: Task, use: Task | number): boolean {
-    const running = typeof use === 'object' && use.status === 'processing' ? use : undefined;
-    const isBlockedForGood = running ? running.keyTtl === undefined : use === Infinity;
-    if (isBlockedForGood && task.keyTtl === undefined && task.dueAt > task.sentAt) {
-      this.#needs.problems.warn(
-        `job ${quote(task.job.type)} was skipped: its dedupeKey has run before`,
-        'For a debounce that runs again, add dedupeTtl: 0',
-      );
-    }
-    return running ? running.keyTtl !== 0 : typeof use === 'number' && use > task.sentAt;
+  #copy(original: Task, rules: Rules): Task[] {
+    const prepare = this.#preparer.metBy(original) ?? this.#prepare;
+    const ids: string[] = [];
+    original.copies = ids;
+    return (rules.copyTo ?? []).map((name, index, names) => {
+      const [task, fields] = this.copies.create(original, rules, name, (index + 1) / (names.length + 1));
+      const isDropped = prepare && !this.#preparer.apply(task, prepare);
+      if (isDropped || this.#admit(task, fields, now())) ids.push(task.job.id);
+      return task;
+    });
   }
 
-  /** An overflow is over once the queue has really drained. */
-  #hasRoom(): boolean {
-    const { ledger, maxPending, makeRoom } = this.#needs;
-    const most = maxPending();
-    while (ledger.unfinished.size + 1 > most && makeRoom());
-    const { size } = ledger.unfinished;
-    if (this.#overflow && size < most / 2) {
-      this.#needs.problems.forgetLogged(this.#overflow);
-      this.#overflow = undefined;
-    }
-    if (size + 1 <= most) return true;
-    this.#overflow ??= `queue-full: maxPending is ${most}`;
-    this.#needs.problems.error(this.#overflow, 'Raise it, or give jobs an expiresIn');
-    return false;
+  /** Ends a job that only its copies carry on. Its key blocks nothing, or a debounce would stop at the first job. */
+  #complete(task: Task): void {
+    task.keyTtl = 0;
+    this.#needs.ledger.setStatus(task, 'completed', task.copies);
   }
 }

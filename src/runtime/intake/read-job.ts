@@ -1,6 +1,7 @@
 import * as field from '../../support/fields.js';
 import { show } from '../../support/messages.js';
 import type { JobFields, JobReading, Report } from '../../types/port.js';
+import type { Task } from '../jobs/task.js';
 import { parseHandJson, readMisplacedConsent, readMistypedField } from '../typos/index.js';
 
 const JOB_FIELDS = field.defineFields({
@@ -23,6 +24,9 @@ function parseDetail(detail: unknown, warn: Report): field.Input | undefined {
   return { ...input, requirements: reread.requirements };
 }
 
+/** htmx adds `elt` to the detail of an `HX-Trigger` event, and leaves the header's own `target` in it. */
+const isFromHtmx = (name: string, input: field.Input): boolean => (name === 'elt' || name === 'target') && !!input.elt;
+
 function readInto(fields: JobFields, input: field.Input, warn: Report): string | undefined {
   let problem: string | undefined;
   const addRequirements = (names: string[]): void => {
@@ -30,7 +34,7 @@ function readInto(fields: JobFields, input: field.Input, warn: Report): string |
   };
   for (const leftover of field.readFields(input, JOB_FIELDS, fields)) {
     if (leftover.problem) problem ??= leftover.problem;
-    else addRequirements(readMistypedField(leftover, 'job', warn));
+    else if (!isFromHtmx(leftover.name, input)) addRequirements(readMistypedField(leftover, 'job', warn));
   }
   const misplaced = fields.requirements ? undefined : readMisplacedConsent(fields.payload, warn);
   if (misplaced) addRequirements(misplaced);
@@ -51,4 +55,10 @@ export function readJob(detail: unknown, warn: Report): JobReading {
   }
   const got = typeof detail === 'string' ? 'other text' : show(detail);
   return { fields, problem: `detail must be an object or JSON (from an extension: JSON), got ${got}` };
+}
+
+/** The fields with which a job could be sent again. */
+export function fieldsOf({ job, requirements }: Task): JobFields {
+  const { id, createdAt, pageUrl, origin, original, ...detail } = job;
+  return readJob({ ...detail, requirements }, () => {}).fields;
 }

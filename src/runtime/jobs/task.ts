@@ -35,6 +35,8 @@ export class Task extends HeapItem implements LiveJob {
   /** Malformed or forbidden, so `retry` will not add it again. */
   isInvalid = false;
   hasFailed = false;
+  /** Set once it has been copied, so that it never is again. */
+  copies: string[] | undefined = undefined;
   key: string | undefined = undefined;
   /** For how long the key blocks once the job has completed. Without it, for good. */
   keyTtl: number | undefined = undefined;

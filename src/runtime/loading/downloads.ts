@@ -15,6 +15,14 @@ const GIVE_UP_AFTER = 30_000;
 export const isIdle = (download: Download | undefined): boolean =>
   !download || download.status === 'resting' || download.status === 'failed';
 
+/** A test runner's mock of a module throws for an export that it lacks, unless that is asked for with `in`. */
+const loaded = (module: HandlerModule): Download => ({
+  status: 'loaded',
+  module,
+  at: wallClock(),
+  setupRoute: 'setupRoute' in module ? module.setupRoute : undefined,
+});
+
 /** Fetches modules. Each try must be asked for, so that none is made for a job that has lost its consent. */
 export class Downloads {
   readonly states = new Map<ModuleSource, Download>();
@@ -50,7 +58,7 @@ export class Downloads {
     try {
       const module = await this.#fetchModule(source);
       // However late: the jobs that have not ended can use it.
-      if (typeof module?.default === 'function') this.#set(source, { status: 'loaded', module, at: wallClock() });
+      if (typeof module?.default === 'function') this.#set(source, loaded(module));
       else fail('no default export');
     } catch (cause) {
       const rest = (left: number) => (): void => set({ status: 'resting', triesLeft: left });

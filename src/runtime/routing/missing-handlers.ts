@@ -1,5 +1,7 @@
 import { callWhenAwakeFor } from '../../support/clock.js';
+import { destinationOf } from '../../support/keys.js';
 import { quote } from '../../support/messages.js';
+import type { Job } from '../../types/job.js';
 import type { Link } from '../../types/link.js';
 import type { Report } from '../../types/port.js';
 import type { Routes } from './routes.js';
@@ -10,7 +12,8 @@ const MOST_TYPES = 1000;
 
 /** Warns of types that have been without a handler for a while. */
 export class MissingHandlers {
-  readonly #types = new Set<string>();
+  /** Each type, with its original if it is a copy's. */
+  readonly #types = new Map<string, Job['original']>();
   readonly #routes: Routes;
   readonly #link: Link;
   readonly #warn: Report;
@@ -22,8 +25,8 @@ export class MissingHandlers {
     this.#warn = warn;
   }
 
-  add(type: string): void {
-    if (this.#types.size < MOST_TYPES) this.#types.add(type);
+  add({ type, original }: Pick<Job, 'type' | 'original'>): void {
+    if (this.#types.size < MOST_TYPES) this.#types.set(type, original);
     this.#undo ??= callWhenAwakeFor(PATIENCE, () => this.#report());
   }
 
@@ -36,10 +39,13 @@ export class MissingHandlers {
   #report(): void {
     const types = [...this.#types];
     this.clear();
-    for (const type of types) {
-      if (this.#routes.of(type).target.kind !== 'none') continue;
-      if (this.#link.isHydrating) this.add(type);
-      else this.#warn(`no handler for ${quote(type)} yet`, 'Give it a route, or check the type');
+    for (const [type, original] of types) {
+      if (this.#routes.forJob({ type, original }).target.kind !== 'none') continue;
+      const fix = original
+        ? `It is a copy: give ${quote(`${destinationOf(type, original)}.*`)} a route, or check that name in copyTo`
+        : 'Give it a route, or check the type';
+      if (this.#link.isHydrating) this.add({ type, original });
+      else this.#warn(`no handler for ${quote(type)} yet`, fix);
     }
   }
 }

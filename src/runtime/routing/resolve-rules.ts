@@ -6,6 +6,7 @@ import { findNearMisses } from '../typos/index.js';
 import { findHits } from './find-hits.js';
 
 const POST_RETRIES = 10;
+const AWAITED: Target = { kind: 'none', isAwaited: true };
 
 export interface Resolution {
   rules: Rules;
@@ -17,7 +18,8 @@ function targetOfRoute(route: RouteEntry): Target | undefined {
   const { load, url, post } = route;
   const source = load ?? url;
   if (source) return { kind: 'module', source };
-  return post ? { kind: 'post', url: post, route } : undefined;
+  if (post) return { kind: 'post', url: post, route };
+  return route.isReserved ? AWAITED : undefined;
 }
 
 function targetOfHit({ pattern, entry }: Hit, table: Table, report: Report): Target | undefined {
@@ -29,21 +31,28 @@ function targetOfHit({ pattern, entry }: Hit, table: Table, report: Report): Tar
   return { kind: 'functions', handlers };
 }
 
-/** Works out what the routes say about one type. */
-export function resolveRules(table: Table, type: string, report: Report): Resolution {
+/** Works out what the routes say about one type. For a copy, `destination` is its name in `copyTo`. */
+export function resolveRules(table: Table, type: string, report: Report, destination?: string): Resolution {
   const hits = findHits(table, type);
   const requirements: string[] = [];
+  const copyTo = new Set<string>();
   const settings: RouteEntry = bareObject();
-  let target: Target = table.processor ? { kind: 'functions', handlers: [table.processor] } : { kind: 'none' };
+  const { processor } = table;
+  let target: Target = processor ? { kind: 'functions', handlers: [processor], isProcessor: true } : { kind: 'none' };
+  let pattern: string | undefined;
   let params: Rules['params'] = {};
 
   for (const hit of hits) {
     const found = targetOfHit(hit, table, report);
     if (found) [target, params] = [found, hit.params];
+    if (found || 'persist' in hit.entry) pattern = hit.pattern;
     if (typeof hit.entry === 'function') continue;
     Object.assign(settings, hit.entry);
     requirements.push(...(hit.entry.requirements ?? []));
+    if (!destination) for (const name of hit.entry.copyTo ?? []) copyTo.add(name);
   }
+  // A mistyped name has missed its destination's requirements, so `*` and the processor must not get the copy.
+  if (destination && !hits.some(({ pattern }) => pattern.startsWith(`${destination}.`))) target = AWAITED;
   const nearMisses = findNearMisses(table, type, hits);
   for (const { pattern, route, isGuess } of nearMisses) {
     requirements.push(...(route.requirements ?? []));
@@ -67,7 +76,8 @@ export function resolveRules(table: Table, type: string, report: Report): Resolu
     preload: settings.preload ?? false,
     batch: settings.batch ?? bareObject(),
     params,
-    copyTo: undefined,
+    pattern,
+    copyTo: copyTo.size ? [...copyTo] : undefined,
     target,
     source: target.kind === 'module' ? target.source : undefined,
     handlers: target.kind === 'functions' ? target.handlers : undefined,

@@ -11,6 +11,7 @@ import type { Routes } from '../routing/routes.js';
 import type { Lanes } from './lanes.js';
 import { planWait, type WaitPlan } from './plan-wait.js';
 import type { PlannedFetches } from './planned-fetches.js';
+import type { PlannedSetups } from './planned-setups.js';
 import type { Requirements } from './requirements.js';
 import type { Sweeps } from './sweeps.js';
 import type { Timers } from './timers.js';
@@ -23,6 +24,7 @@ interface Needs {
   routes: Routes;
   missing: MissingHandlers;
   fetches: PlannedFetches;
+  setups: PlannedSetups;
   requirements: Requirements;
   world: World;
   lanes: Lanes;
@@ -46,7 +48,7 @@ export class Placement {
   readonly #needs: Needs;
   /** By the name of a requirement. */
   readonly #gated = new Map<string, Set<Task>>();
-  /** Those that have no handler, or whose module is slow. */
+  /** Those that have no handler, or whose module is slow or not set up. */
   #lackingCode = new Set<Task>();
 
   constructor(needs: Needs) {
@@ -120,7 +122,7 @@ export class Placement {
     else if (download?.status !== 'loading' || download.isSlow) this.placeAll();
   }
 
-  /** A job that waits for anything else is looked at again before it starts. */
+  /** Looks again at the jobs that lacked code. Any other is looked at again before it starts. */
   #codeArrived(): void {
     const tasks = this.#lackingCode;
     this.#lackingCode = new Set();
@@ -150,17 +152,19 @@ export class Placement {
 
   /** Carries out the plan for a job that cannot start. */
   #hold(task: Task, rules: Rules, waits: Wait[], expiresAt: MonotonicTime): Readiness {
-    const { ledger, routes, missing, fetches, world, lanes, timers } = this.#needs;
-    const patience = routes.hasAnyHandler && !world.isPrerendering ? rules.timeout : 0;
+    const { ledger, routes, missing, fetches, setups, world, lanes, timers } = this.#needs;
+    const isAwaited = rules.target.kind === 'none' && rules.target.isAwaited;
+    const patience = routes.hasAnyHandler && !world.isPrerendering && !isAwaited ? rules.timeout : 0;
     const plan = planWait(task, waits, !!lanes.of(rules).limits.ordered, patience);
     if (plan.phase) task.note(plan.phase);
-    if (waits.some(isHandler)) missing.add(task.job.type);
+    if (waits.some(isHandler)) missing.add(task.job);
 
     const error = this.#reasonToGiveUp(task, rules, plan);
-    if (error) {
-      ledger.fail(task, error);
-      return 'not';
-    }
+    if (error) ledger.fail(task, error);
+    // A set-up that has failed has been logged, once for all its jobs.
+    const setupError = plan.phase === 'setup' && setups.plan(task, rules);
+    if (setupError) ledger.setStatus(task, 'failed', setupError);
+    if (task.hasEnded) return 'not';
 
     task.deadline = plan.deadline;
     task.awaited = plan.wantsModule === 'now' ? rules.source : undefined;

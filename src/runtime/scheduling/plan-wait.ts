@@ -1,8 +1,8 @@
-import { type AwakeTime, awakeTime, frozenTime, type MonotonicTime } from '../../support/clock.js';
+import { type AwakeTime, awakeTime, frozenTime, type MonotonicTime, now } from '../../support/clock.js';
 import { ONLINE } from '../../support/keys.js';
 import type { Phase } from '../../types/port.js';
 import type { Task } from '../jobs/task.js';
-import { reasonFor, type Wait } from './why-waiting.js';
+import { NETWORK_PATIENCE, reasonFor, type Wait } from './why-waiting.js';
 
 /** Where to file a job that cannot start, and when to look at it again. */
 export interface WaitPlan {
@@ -53,9 +53,13 @@ export function planWait(task: Task, waits: Wait[], isOrdered: boolean, patience
   if (first.on === 'download') {
     plan.phase = task.phases || !isImminent ? 'download' : undefined;
     plan.wantsModule = 'now';
+  } else if (first.on === 'setup') {
+    plan.phase = 'setup';
   } else if (isEarly) {
     plan.wakeAt = task.dueAt;
     if (waits.length === 1) plan.wantsModule = 'ahead';
+  } else if (task.needsNetwork && task.dueAt + NETWORK_PATIENCE > now()) {
+    plan.wakeAt = Math.min(plan.wakeAt, task.dueAt + NETWORK_PATIENCE);
   }
   return plan;
 }

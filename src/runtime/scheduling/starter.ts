@@ -5,10 +5,14 @@ import type { Task } from '../jobs/task.js';
 import type { Routes } from '../routing/routes.js';
 import type { LaneQueue } from './lanes.js';
 import type { Placement, Readiness } from './placement.js';
+import type { Requirements } from './requirements.js';
+import { pendingSetup, type World } from './why-waiting.js';
 
 interface Needs {
   routes: Routes;
   placement: Placement;
+  requirements: Requirements;
+  world: World;
   /** The storage chunk's answer, if that is there. */
   storageAllows(job: Job): boolean | undefined;
   run(task: Task, rules: Rules, lane: LaneQueue): boolean;
@@ -32,6 +36,13 @@ export class Starter {
     task.isHeldByStorage = true;
     task.note('storage');
     return 'not';
+  }
+
+  /** Asked within an attempt, before each middleware and handler. */
+  mayGoOn(task: Task): boolean {
+    const { routes, requirements, world } = this.#needs;
+    const rules = routes.forJob(task.job);
+    return requirements.allow(task, rules) && !pendingSetup(rules, world);
   }
 
   /** Starts an attempt, and says whether it is over already. */

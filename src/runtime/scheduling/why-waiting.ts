@@ -1,7 +1,7 @@
 import type { MonotonicTime } from '../../support/clock.js';
 import { ONLINE } from '../../support/keys.js';
 import type { WaitReason } from '../../types/job.js';
-import type { ChunkName, Download, ModuleSource, Rules } from '../../types/port.js';
+import type { ChunkName, Download, ModuleSource, Rules, SetupRoute, SetupState } from '../../types/port.js';
 import type { Task } from '../jobs/task.js';
 import type { ChunkState } from '../loading/chunks.js';
 import { requirementsOf } from './requirements.js';
@@ -10,8 +10,7 @@ import { requirementsOf } from './requirements.js';
 export type Wait =
   | { on: 'delay' | 'retry' | 'handler' | 'prerender' }
   | { on: 'requirement'; key: string }
-  | { on: 'download'; isSlow: boolean }
-  | { on: 'chunk'; isSlow: boolean };
+  | { on: 'download' | 'setup' | 'chunk'; isSlow: boolean };
 
 /** What the answer depends on, beside the job and its rules. */
 export interface World {
@@ -19,12 +18,24 @@ export interface World {
   isPrerendering: boolean;
   isPaused: boolean;
   downloads: ReadonlyMap<ModuleSource, Download>;
+  setupState(setupRoute: SetupRoute): SetupState | undefined;
   chunks: ReadonlyMap<ChunkName, ChunkState>;
 }
 
-function addMissingCode(waits: Wait[], { target, persist }: Rules, { downloads, chunks }: World): void {
+/** A module's `setupRoute`, if that has yet to run, or has been undone. */
+export function pendingSetup({ target }: Rules, world: World): SetupRoute | undefined {
+  const download = target.kind === 'module' ? world.downloads.get(target.source) : undefined;
+  const setupRoute = download?.status === 'loaded' ? download.setupRoute : undefined;
+  return setupRoute && world.setupState(setupRoute)?.status !== 'started' ? setupRoute : undefined;
+}
+
+function addMissingCode(waits: Wait[], rules: Rules, world: World): void {
+  const { target, persist } = rules;
+  const { downloads, chunks } = world;
   const download = target.kind === 'module' ? downloads.get(target.source) : undefined;
-  if (target.kind === 'module' && download?.status !== 'loaded') {
+  if (download?.status === 'loaded') {
+    if (download.setupRoute && pendingSetup(rules, world)) waits.push({ on: 'setup', isSlow: true });
+  } else if (target.kind === 'module') {
     const isSlow = download?.status === 'loading' ? download.isSlow : download?.status === 'resting';
     waits.push({ on: 'download', isSlow });
   }
@@ -34,12 +45,19 @@ function addMissingCode(waits: Wait[], { target, persist }: Rules, { downloads, 
   if (target.kind === 'post' && chunks.get('post') !== 'attached') waits.push({ on: 'chunk', isSlow: true });
 }
 
+/** A browser may be wrong about being offline, so a job that failed then is tried again after this long in any case. */
+export const NETWORK_PATIENCE = 900_000;
+
+/** `dueAt` is when the job failed. A `post` job stays in line instead, and its URL's backoff paces it. */
+const awaitsNetwork = (task: Task, { target }: Rules, now: MonotonicTime): boolean =>
+  task.needsNetwork && target.kind !== 'post' && now < task.dueAt + NETWORK_PATIENCE;
+
 /** All that a pending job waits for, apart from its turn. It changes nothing. */
 export function whyWaiting(task: Task, rules: Rules, world: World, now: MonotonicTime): Wait[] {
   const waits: Wait[] = [];
   if (task.dueAt > now) waits.push({ on: task.startedAt === undefined ? 'delay' : 'retry' });
   for (const key of requirementsOf(task, rules)) if (!world.isMet(key)) waits.push({ on: 'requirement', key });
-  if (task.needsNetwork && !world.isMet(ONLINE)) waits.push({ on: 'requirement', key: ONLINE });
+  if (awaitsNetwork(task, rules, now) && !world.isMet(ONLINE)) waits.push({ on: 'requirement', key: ONLINE });
   if (rules.target.kind === 'none') waits.push({ on: 'handler' });
   if (world.isPrerendering) waits.push({ on: 'prerender' });
   if (!waits.length) addMissingCode(waits, rules, world);
@@ -48,7 +66,7 @@ export function whyWaiting(task: Task, rules: Rules, world: World, now: Monotoni
 
 export function reasonFor(wait: Wait): WaitReason {
   if (wait.on === 'requirement') return `requirement:${wait.key}`;
-  if (wait.on === 'download') return 'handler';
+  if (wait.on === 'download' || wait.on === 'setup') return 'handler';
   return wait.on === 'chunk' ? 'runtime' : wait.on;
 }
 
@@ -56,6 +74,7 @@ export function reasonFor(wait: Wait): WaitReason {
 export function turnOf(task: Task, rules: Rules): WaitReason {
   if (task.isHeldByStorage) return 'storage';
   if (rules.target.kind !== 'post') return 'slot';
+  if (task.needsNetwork && !navigator.onLine) return `requirement:${ONLINE}`;
   return task.error ? 'retry' : 'batch';
 }
 

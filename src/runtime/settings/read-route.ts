@@ -1,5 +1,5 @@
 import * as field from '../../support/fields.js';
-import { UNREADABLE } from '../../support/keys.js';
+import { RESERVED, UNREADABLE } from '../../support/keys.js';
 import { quote, show } from '../../support/messages.js';
 import type { Batch, Lane, Route } from '../../types/handler.js';
 import type { RouteEntry } from '../../types/port.js';
@@ -7,13 +7,25 @@ import type { Problems } from '../jobs/problems.js';
 import { isConsent, isMalformed, readMistypedField } from '../typos/index.js';
 import { checkPost, POST_FIELDS } from './read-post.js';
 
+/** A name becomes the start of a type, so it has no wildcard, parameter, space or empty segment. */
+const NAME = /^[^\s*:,.][^\s*,.]*(\.[^\s*:,.]+)*$/;
+
+const DESTINATIONS: field.Field = {
+  expected: 'names such as "pixel"',
+  read(value) {
+    const names = field.toNames(value);
+    return names?.every((name) => NAME.test(name)) ? names : undefined;
+  },
+};
+
+const RULE_FIELDS = { requirements: field.names, ifRefused: field.oneOf('wait', 'cancel') };
 const ROUTE_FIELDS = field.defineFields({
   url: field.text,
   load: field.callback,
   ...POST_FIELDS,
   preload: field.flag,
-  requirements: field.names,
-  ifRefused: field.oneOf('wait', 'cancel'),
+  copyTo: DESTINATIONS,
+  ...RULE_FIELDS,
   timeout: field.amount,
   retries: field.amount,
   retryDelay: field.amount,
@@ -28,7 +40,10 @@ function read<Output>(value: unknown, fields: field.Fields, subject: string, pro
   const input = field.toRecord(value);
   const output = field.bareObject() as Output & RouteEntry & field.Input;
   if (!input) {
-    problems.error(`${subject}: must be an object, got ${show(value)}`, field.listFields(fields));
+    const isList = Array.isArray(value);
+    const fix =
+      isList && fields === ROUTE_FIELDS ? 'To reach several destinations, use copyTo' : field.listFields(fields);
+    problems.error(`${subject}: must be an object, got ${isList ? 'an array' : show(value)}`, fix);
     output.requirements = [UNREADABLE + subject];
     return output;
   }
@@ -57,6 +72,13 @@ function fromText(text: string, subject: string, problems: Problems): Route {
 export const readLane = (name: string, value: unknown, problems: Problems): Lane =>
   read<Lane>(value, LANE_FIELDS, `lane ${quote(name)}`, problems);
 
+/** Reads the third argument of `on()`. A flag or a number there is a habit from other emitters, and is no rule. */
+export function readHandlerRules(pattern: string, value: unknown, problems: Problems): RouteEntry | undefined {
+  if (!value || value === true || typeof value === 'number') return undefined;
+  const rules = field.toNames(value) ? { requirements: value } : value;
+  return read<RouteEntry>(rules, field.defineFields(RULE_FIELDS), `on(${quote(pattern)})`, problems);
+}
+
 export function readRoute(pattern: string, value: unknown, baseUrl: string, problems: Problems): RouteEntry {
   const subject = `route ${quote(pattern)}`;
   const route = read<RouteEntry>(
@@ -65,6 +87,7 @@ export function readRoute(pattern: string, value: unknown, baseUrl: string, prob
     subject,
     problems,
   );
+  if (Object(value)[RESERVED]) route.isReserved = true;
   if (route.url) route.url = resolveUrl(route.url, baseUrl);
   if (route.post) route.post = resolveUrl(route.post, baseUrl);
   if (route.batch) {

@@ -1,7 +1,7 @@
 import * as field from '../../support/fields.js';
 import { quote, show } from '../../support/messages.js';
 import type { Bridge } from '../../types/bridge.js';
-import type { Handler, Lane } from '../../types/handler.js';
+import type { Handler, Lane, Prepare } from '../../types/handler.js';
 import type { ChunkName } from '../../types/port.js';
 import type { Problems } from '../jobs/problems.js';
 import type { Routes } from '../routing/routes.js';
@@ -13,6 +13,7 @@ import { adoptModuleTags, readTag } from './read-tag.js';
 const CONFIG_FIELDS = field.defineFields({
   handlers: field.anything,
   processor: field.callback,
+  prepare: field.callback,
   lanes: field.record,
   frames: field.record,
   consent: field.anything,
@@ -23,6 +24,7 @@ const CONFIG_FIELDS = field.defineFields({
 
 interface ReadConfig extends field.Input {
   processor?: Handler;
+  prepare?: Prepare;
   lanes?: field.Input;
   frames?: field.Input;
   maxPending?: number;
@@ -40,6 +42,7 @@ export class Settings {
   maxPending = 100_000;
   frames: field.Input | undefined = undefined;
   consent: unknown = undefined;
+  prepare: Prepare | undefined = undefined;
   readonly #needs: Needs;
   readonly #handlers: HandlersSetting;
 
@@ -84,6 +87,7 @@ export class Settings {
     for (const leftover of leftovers) this.#takeLeftover(leftover, context);
     for (const [name, lane] of Object.entries(config.lanes ?? {})) this.#takeLane(name, lane);
     if (config.processor || input.processor === null) routes.processor = config.processor;
+    if (config.prepare || input.prepare === null) this.prepare = config.prepare;
     if (config.frames) this.frames = { ...this.frames, ...config.frames };
     if (config.consent !== undefined) this.consent = config.consent;
     this.maxPending = config.maxPending ?? this.maxPending;

@@ -1,0 +1,88 @@
+import type { MonotonicTime } from '../../support/clock.js';
+import { scopedKey } from '../../support/keys.js';
+import { quote } from '../../support/messages.js';
+import type { JobFields } from '../../types/port.js';
+import type { Ledger } from '../jobs/ledger.js';
+import type { Problems } from '../jobs/problems.js';
+import type { Task } from '../jobs/task.js';
+import { DedupeKeys } from './dedupe-keys.js';
+import { EarlyCancels } from './early-cancels.js';
+
+interface Needs {
+  ledger: Ledger;
+  problems: Problems;
+  maxPending(): number;
+  /** Ends one job that has been marked as cancelled, and says whether there was one. */
+  makeRoom(): boolean;
+  /** Hands a queued job to the next stage. */
+  accept(task: Task, now: MonotonicTime): void;
+}
+
+/** Queues a job, unless it is a duplicate or there is no room. */
+export class Admission {
+  readonly keys = new DedupeKeys();
+  readonly earlyCancels = new EarlyCancels();
+  readonly #needs: Needs;
+  /** The message of an overflow that is not over. */
+  #overflow: string | undefined;
+
+  constructor(needs: Needs) {
+    this.#needs = needs;
+  }
+
+  /** Says whether the job was queued. If not, it has ended. */
+  admit(task: Task, fields: JobFields, time: MonotonicTime): boolean {
+    const { ledger, accept } = this.#needs;
+    const key = fields.dedupeKey && scopedKey(task.job);
+    const use = key ? this.keys.lookUp(key) : undefined;
+    const earlier = typeof use === 'object' ? use : undefined;
+    const replaced = earlier?.status === 'pending' ? earlier : undefined;
+    if (use !== undefined && this.#isDuplicate(task, use)) {
+      ledger.dismiss(ledger.turnAway(task), 'duplicate');
+      return false;
+    }
+    if (!replaced && !this.#hasRoom()) {
+      ledger.dismiss(ledger.turnAway(task), 'queue-full', 'failed');
+      return false;
+    }
+    ledger.unfinished.set(task.label, task);
+    if (key) this.keys.take(key, task);
+    if (earlier) earlier.hasSuccessor = true;
+    if (replaced && !replaced.attempt) task.burstStart = replaced.burstStart ?? replaced.sentAt;
+    if (fields.maxWait !== undefined)
+      task.dueAt = Math.min(task.dueAt, (task.burstStart ?? task.sentAt) + fields.maxWait);
+    if (replaced) ledger.dismiss(replaced, 'replaced');
+    if (!task.hasEnded) ledger.announce(task);
+    if (this.earlyCancels.covers(task)) ledger.dismiss(task, 'cancelled');
+    accept(task, time);
+    return true;
+  }
+
+  #isDuplicate(task: Task, use: Task | number): boolean {
+    const running = typeof use === 'object' && use.status === 'processing' ? use : undefined;
+    const isBlockedForGood = running ? running.keyTtl === undefined : use === Infinity;
+    if (isBlockedForGood && task.keyTtl === undefined && task.dueAt > task.sentAt) {
+      this.#needs.problems.warn(
+        `job ${quote(task.job.type)} was skipped: its dedupeKey has run before`,
+        'For a debounce that runs again, add dedupeTtl: 0',
+      );
+    }
+    return running ? running.keyTtl !== 0 : typeof use === 'number' && use > task.sentAt;
+  }
+
+  /** An overflow is over once the queue has really drained. */
+  #hasRoom(): boolean {
+    const { ledger, maxPending, makeRoom } = this.#needs;
+    const most = maxPending();
+    while (ledger.unfinished.size + 1 > most && makeRoom());
+    const { size } = ledger.unfinished;
+    if (this.#overflow && size < most / 2) {
+      this.#needs.problems.forgetLogged(this.#overflow);
+      this.#overflow = undefined;
+    }
+    if (size + 1 <= most) return true;
+    this.#overflow ??= `queue-full: maxPending is ${most}`;
+    this.#needs.problems.error(this.#overflow, 'Raise it, or give jobs an expiresIn');
+    return false;
+  }
+}

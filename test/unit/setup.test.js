@@ -1,0 +1,149 @@
+import { expect, test, vi } from 'vitest';
+import { advance, deferred, never, readyPage, setOnline, settle } from '../support/page.js';
+
+/** `events` lists what the vendor's module is asked to do. `start` stands for the body of its `setupRoute`. */
+async function vendorPage(start = () => {}, route = {}, lanes = {}) {
+  const events = [];
+  const signals = [];
+  const module = {
+    async setupRoute({ signal }) {
+      const run = signals.push(signal);
+      events.push('setup');
+      await start(run);
+      return () => events.push(`undo ${run}`);
+    },
+    default: ({ payload }) => void events.push(payload),
+  };
+  const vendor = { load: async () => module, requirements: 'c', ...route };
+  const page = await readyPage({ handlers: { vendor, other: { ...vendor, load: async () => module } }, lanes });
+  page.mq.setRequirement('c', true);
+  const send = async (...payloads) => {
+    const ids = payloads.map((payload) => page.mq.enqueue('vendor', payload));
+    await settle();
+    await vi.dynamicImportSettled();
+    await settle();
+    return ids;
+  };
+  return { ...page, events, signals, send };
+}
+
+test('it runs once, with consent, before the first job of either route that has the module', async () => {
+  const { mq, send, events } = await vendorPage();
+  mq.setRequirement('c', undefined);
+  await send(1, 2);
+  expect(events).toEqual([]);
+  mq.setRequirement('c', true);
+  mq.enqueue('other', 3);
+  await send(4);
+  expect(events).toEqual(['setup', 1, 2, 3, 4]);
+});
+
+test('a preloaded module is not set up before a job needs it', async () => {
+  const { events } = await vendorPage(undefined, { preload: true });
+  await advance(10_000);
+  expect(events).toEqual([]);
+});
+
+test.each([false, undefined])('%s undoes it at once, and a new grant runs it again for the next job', async (no) => {
+  const { mq, send, events, signals } = await vendorPage();
+  await send(1);
+  mq.setRequirement('c', no);
+  expect([events, signals[0].aborted]).toEqual([['setup', 1, 'undo 1'], true]);
+  mq.setRequirement('c', true);
+  await settle();
+  expect(events).toHaveLength(3);
+  await send(2);
+  expect(events.slice(3)).toEqual(['setup', 2]);
+});
+
+test('going offline is no withdrawal, and a rule that the route gains is one', async () => {
+  const { mq, send, events } = await vendorPage(undefined, { requirements: ['c', 'browser:online'] });
+  await send(1);
+  setOnline(false);
+  expect(events).toEqual(['setup', 1]);
+  mq.configure({ handlers: { '*': { requirements: 'new' } } });
+  expect(events).toEqual(['setup', 1, 'undo 1']);
+});
+
+test('an undo that comes after the withdrawal is called, and before the next run', async () => {
+  const slow = deferred();
+  const { mq, send, events } = await vendorPage((run) => run === 1 && slow.promise);
+  await send(1);
+  mq.setRequirement('c', false);
+  mq.setRequirement('c', true);
+  await advance(5000);
+  slow.resolve();
+  await settle();
+  expect(events).toEqual(['setup', 'undo 1', 'setup', 1]);
+});
+
+test('an undo that comes after a later run has started leaves the vendor set up for the next job', async () => {
+  const overdue = deferred();
+  const { send, events } = await vendorPage((run) => run === 1 && overdue.promise);
+  await send(1);
+  await advance(31_000);
+  overdue.resolve();
+  await send(2);
+  expect(events).toEqual(['setup', 'setup', 1, 'undo 2', 'undo 1', 'setup', 2]);
+});
+
+test('a job that a middleware keeps across a withdrawal and a new grant waits for the new run', async () => {
+  const { mq, send, events } = await vendorPage();
+  const gate = deferred();
+  mq.use((_job, _context, next) => gate.promise.then(next));
+  await send(1);
+  mq.setRequirement('c', false);
+  mq.setRequirement('c', true);
+  gate.resolve();
+  await settle();
+  expect(events).toEqual(['setup', 'undo 1', 'setup', 1]);
+});
+
+test.each([
+  [false, ['cart']],
+  [true, []],
+])('in a lane with ordered: %s, a slow one lets this run: %j', async (ordered, expected) => {
+  const { mq, send, ran, waitingFor } = await vendorPage(never, {}, { default: { ordered } });
+  const [id] = await send(1);
+  mq.enqueue('job', 'cart');
+  await settle();
+  expect([ran, waitingFor(id)]).toEqual([expected, ['handler']]);
+});
+
+test.each([
+  ['is blocked', () => Promise.reject(new Error('blocked')), 2000],
+  ['hangs', never, 92_000],
+])('a vendor that %s gets three tries, then a growing pause, and one log line', async (_, start, triesTake) => {
+  const { send, signals, code, logs } = await vendorPage(start);
+  const triesAfter = async (pause) => {
+    const before = signals.length;
+    await advance(pause);
+    const ids = await send(1, 2);
+    if (signals.length > before) await advance(triesTake);
+    expect(ids.map(code)).toEqual(['load-failed', 'load-failed']);
+    return signals.length - before;
+  };
+  const tries = [];
+  for (const pause of [0, 25_000, 5000, 50_000, 10_000]) tries.push(await triesAfter(pause));
+  expect(tries).toEqual([3, 0, 3, 0, 3]);
+  expect(signals.every(({ aborted }) => aborted)).toBe(true);
+  expect(logs).toEqual([expect.stringMatching(/setupRoute for "vendor" failed \((Error: blocked|timeout)\)/)]);
+});
+
+test('tries that fail offline do not count', async () => {
+  const { send, events } = await vendorPage(() => navigator.onLine || Promise.reject(new Error('offline')));
+  setOnline(false);
+  await send(1);
+  await advance(60_000);
+  setOnline(true);
+  await advance(5000);
+  expect(events.at(-1)).toBe(1);
+});
+
+test('no further try is made after a withdrawal', async () => {
+  const { mq, send, events } = await vendorPage(() => Promise.reject(new Error('blocked')));
+  await send(1);
+  mq.setRequirement('c', false);
+  await advance(60_000);
+  expect(events).toEqual(['setup']);
+});
