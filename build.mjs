@@ -38,6 +38,7 @@ const BUNDLED = {
   'core-job-context.js': 'src/core/job-context.ts',
   'core-queue-error.js': 'src/core/queue-error.ts',
   'core-requirements.js': 'src/core/requirements-change.ts',
+  'core-watch-jobs.js': 'src/core/watch-jobs.ts',
   'react.js': 'components/react/index.ts',
   'react.server.js': 'components/react/index.server.ts',
   'react-parts.js': 'components/react/parts.ts',
