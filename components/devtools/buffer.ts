@@ -1,14 +1,14 @@
 /** Makes sense of the loader's buffer. Nothing in it has been checked yet, so what cannot be read is left out. */
 import type { Call, Link, LiveJob, RouteEntry, Stamp } from '../../src/types/link.js';
-import { attempt } from './values.js';
+import { tryOr } from './values.js';
 
 const jobsByCall = new WeakMap<Call, LiveJob>();
 
 const toRecord = (value: unknown): Record<string, unknown> =>
-  attempt(() => ({ ...(typeof value === 'string' ? JSON.parse(value) : value) }), {});
+  tryOr(() => ({ ...(typeof value === 'string' ? JSON.parse(value) : value) }), {});
 
 const toNames = (value: unknown): string[] =>
-  attempt(() => [value].flat().filter((name): name is string => typeof name === 'string' && name !== ''), []);
+  tryOr(() => [value].flat().filter((name): name is string => typeof name === 'string' && name !== ''), []);
 
 function toJob(detail: unknown, stamp: Stamp): LiveJob {
   const { type, payload, requirements } = toRecord(detail);

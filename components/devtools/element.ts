@@ -1,9 +1,9 @@
 import { type CSSResult, html, LitElement, type PropertyDeclarations, type TemplateResult, unsafeCSS } from 'lit';
 import type { DevToolsElement, Position, Theme } from './attributes.js';
-import { count, findInstances, read } from './reading.js';
-import { type Choices, initialChoices, type Panel } from './state.js';
+import { count, findInstances, inspect } from './inspection.js';
+import { initialUiState, type Panel, type UiState } from './state.js';
 import content from './styles/content.css';
-import frame from './styles/frame.css';
+import shell from './styles/shell.css';
 import theme from './styles/theme.css';
 import timeline from './styles/timeline.css';
 import { launcherView } from './views/launcher.js';
@@ -22,14 +22,14 @@ class DevTools extends LitElement implements DevToolsElement {
     position: {},
     theme: {},
   };
-  static override styles: CSSResult = unsafeCSS(theme + frame + content + timeline);
+  static override styles: CSSResult = unsafeCSS(theme + shell + content + timeline);
 
   declare eventName: string;
   declare open: boolean;
   declare position: Position;
   declare theme: Theme;
 
-  private choices = initialChoices();
+  private ui = initialUiState();
   private timer?: number;
   /** What the closed button last showed. */
   private drawn = '';
@@ -78,8 +78,8 @@ class DevTools extends LitElement implements DevToolsElement {
     this.timer = setTimeout(look, this.open ? OPEN_INTERVAL : CLOSED_INTERVAL);
   }
 
-  private choose = (change: Partial<Choices>): void => {
-    this.choices = { ...this.choices, ...change };
+  private setState = (change: Partial<UiState>): void => {
+    this.ui = { ...this.ui, ...change };
     this.requestUpdate();
   };
 
@@ -98,14 +98,14 @@ class DevTools extends LitElement implements DevToolsElement {
     const instances = findInstances();
     const bridge = instances?.get(this.instanceName);
     const panel: Panel | undefined =
-      this.open && bridge ? { ...read(bridge), ...this.choices, choose: this.choose } : undefined;
+      this.open && bridge ? { ...inspect(bridge), ...this.ui, setState: this.setState } : undefined;
     const view = this.open
       ? panelView(panel, {
           name: this.instanceName,
           names: instances && [...instances.keys()],
           switchTo: (name) => {
             this.eventName = name;
-            this.choose({ selected: undefined, sent: undefined });
+            this.setState({ selected: undefined, sent: undefined });
           },
           close: () => {
             this.open = false;
@@ -123,9 +123,9 @@ class DevTools extends LitElement implements DevToolsElement {
     this.poll();
     const root = this.renderRoot as ShadowRoot;
     const scrollTop = root.querySelector('[role=listbox]')?.scrollTop || 0;
-    if (scrollTop !== this.choices.scrollTop) this.choose({ scrollTop });
+    if (scrollTop !== this.ui.scrollTop) this.setState({ scrollTop });
     if (this.hadFocus && !isVisible(root.activeElement)) {
-      [...root.querySelectorAll<HTMLElement>('[data-landing]')].findLast(isVisible)?.focus();
+      [...root.querySelectorAll<HTMLElement>('[data-focus-target]')].findLast(isVisible)?.focus();
     }
   }
 }

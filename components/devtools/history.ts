@@ -1,12 +1,12 @@
-/** Turns a job's trace into the stretches of its life, from dispatch to now or to its end. */
+/** Turns a job's trace into the spans of its life, from dispatch to now or to its end. */
 import type { JobStatus } from '../../src/types/job.js';
 import type { LiveJob, Phase } from '../../src/types/port.js';
-import type { Reading } from './reading.js';
+import type { Inspection } from './inspection.js';
 
 /** A trace of this length may have lost its first phases. */
 const MOST_PHASES = 100;
 
-export interface Stretch extends Omit<Phase, 'name'> {
+export interface Span extends Omit<Phase, 'name'> {
   name: Phase['name'] | 'forgotten';
   /** Epoch milliseconds. */
   until: number;
@@ -15,10 +15,10 @@ export interface Stretch extends Omit<Phase, 'name'> {
   outcome?: JobStatus | 'withdrawn';
 }
 
-type Start = Omit<Stretch, 'until'>;
+type Start = Omit<Span, 'until'>;
 
 /** The trace, after the beginning that the runtime leaves out to save time. */
-function startsOf({ port }: Reading, { job, startedAt, trace = [] }: LiveJob): Start[] {
+function startsOf({ port }: Inspection, { job, startedAt, trace = [] }: LiveJob): Start[] {
   if (!port) return [{ name: 'runtime', at: job.createdAt }];
   if (trace.length >= MOST_PHASES) return [{ name: 'forgotten', at: job.createdAt }, ...trace];
   const starts: Start[] = [...trace];
@@ -27,27 +27,27 @@ function startsOf({ port }: Reading, { job, startedAt, trace = [] }: LiveJob): S
   return starts;
 }
 
-function withOutcome(attempt: Stretch, { status, error }: LiveJob, isLast: boolean): Stretch {
+function withOutcome(attempt: Span, { status, error }: LiveJob, isLast: boolean): Span {
   if ('error' in attempt) return { ...attempt, outcome: 'failed' };
   return isLast ? { ...attempt, outcome: status, error } : { ...attempt, outcome: 'withdrawn' };
 }
 
-export function historyOf(reading: Reading, live: LiveJob): Stretch[] {
-  const stretches = startsOf(reading, live).map((start, index, starts) => {
+export function historyOf(inspection: Inspection, live: LiveJob): Span[] {
+  const spans = startsOf(inspection, live).map((start, index, starts) => {
     const next = starts[index + 1];
-    const stretch = { ...start, until: Math.max(next?.at ?? live.finishedAt ?? reading.now, start.at) };
-    return start.name === 'attempt' ? withOutcome(stretch, live, !next) : stretch;
+    const span = { ...start, until: Math.max(next?.at ?? live.finishedAt ?? inspection.now, start.at) };
+    return start.name === 'attempt' ? withOutcome(span, live, !next) : span;
   });
   // Earlier pages may have made attempts too.
-  const counted = stretches.filter(({ outcome }) => outcome && outcome !== 'withdrawn');
+  const counted = spans.filter(({ outcome }) => outcome && outcome !== 'withdrawn');
   let number = Math.max(live.attempt - counted.length, 0) + 1;
-  for (const stretch of stretches) {
-    if (stretch.outcome) stretch.number = number;
-    if (counted.includes(stretch)) number++;
+  for (const span of spans) {
+    if (span.outcome) span.number = number;
+    if (counted.includes(span)) number++;
   }
-  return stretches;
+  return spans;
 }
 
-export const lengthOf = ({ at, until }: Stretch): number => until - at;
+export const lengthOf = ({ at, until }: Span): number => until - at;
 
 export const isRestored = ({ order = 0 }: LiveJob): boolean => order < 0;

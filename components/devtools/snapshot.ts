@@ -1,10 +1,10 @@
 import { historyOf, isRestored } from './history.js';
-import type { Reading } from './reading.js';
+import type { Inspection } from './inspection.js';
 import { toPlain } from './values.js';
 
 /** Saves the instance's state as a JSON file. It includes payloads and results. */
-export function exportSnapshot(eventName: string, reading: Reading): void {
-  const { bridge, port, jobs, routes, problems, now } = reading;
+export function exportSnapshot(eventName: string, inspection: Inspection): void {
+  const { bridge, port, jobs, routes, problems, now } = inspection;
   const snapshot = {
     eventName,
     takenAt: now,
@@ -19,7 +19,7 @@ export function exportSnapshot(eventName: string, reading: Reading): void {
         ...(port?.getJobStatus(live.job.id) || { ...live, waitingFor: ['runtime'] }),
         stored: !!port?.stored?.has(live.job.id),
         restored: isRestored(live),
-        history: historyOf(reading, live),
+        history: historyOf(inspection, live),
       }),
     ),
   };

@@ -1,12 +1,12 @@
 import type { JobStatus } from '../../src/types/job.js';
-import type { Reading } from './reading.js';
+import type { Inspection } from './inspection.js';
 
 export const TABS = ['Jobs', 'Timeline', 'Requirements', 'Routes', 'Problems', 'Skipped', 'Send'] as const;
 
 export type Tab = (typeof TABS)[number];
 
 /** What the person has chosen in the panel. */
-export interface Choices {
+export interface UiState {
   tab: Tab;
   search: string;
   status?: JobStatus;
@@ -22,18 +22,18 @@ export interface Choices {
   copied?: [label: string, outcome: string];
   /** The form for a test job, by field name. */
   draft: Record<string, string>;
-  fault?: [field: string, message: string];
+  formError?: [field: string, message: string];
   /** The id of the last test job; `null` if the queue did not take it. */
   sent?: string | null;
 }
 
-export const initialChoices = (): Choices => ({ tab: 'Jobs', search: '', scrollTop: 0, toggled: new Set(), draft: {} });
+export const initialUiState = (): UiState => ({ tab: 'Jobs', search: '', scrollTop: 0, toggled: new Set(), draft: {} });
 
 /** All that a view draws from. */
-export interface Panel extends Reading, Choices {
-  /** Changes the choices, and draws again. */
-  choose(change: Partial<Choices>): void;
+export interface Panel extends Inspection, UiState {
+  /** Changes the state, and draws again. */
+  setState(change: Partial<UiState>): void;
 }
 
 export const showJob = (panel: Panel, id: string | undefined): void =>
-  panel.choose({ selected: id, cursor: id || panel.cursor, toggled: new Set(), copied: undefined });
+  panel.setState({ selected: id, cursor: id || panel.cursor, toggled: new Set(), copied: undefined });

@@ -6,11 +6,11 @@ const MOST_DEPTH = 100;
 export type Entry = [key: string, value: unknown];
 
 /** Stands for a value that was not read. */
-class Note {
+class Placeholder {
   constructor(readonly text: string) {}
 }
 
-export function attempt<Value>(action: () => Value, fallback: Value): Value {
+export function tryOr<Value>(action: () => Value, fallback: Value): Value {
   try {
     return action();
   } catch {
@@ -27,7 +27,7 @@ function leafText(value: unknown): string | undefined {
   if (typeof value === 'bigint') return clip(`${value}n`);
   if (typeof value === 'function') return clip(`function ${value.name}()`);
   if (typeof value !== 'object' || !value || value instanceof RegExp) return clip(String(value));
-  if (value instanceof Note) return value.text;
+  if (value instanceof Placeholder) return value.text;
   if (value instanceof Node) return `<${value.nodeName.toLowerCase()}>`;
   if (value instanceof Date) return value.toJSON() || 'Invalid Date';
   if (value instanceof URL) return clip(value.href);
@@ -37,10 +37,10 @@ function leafText(value: unknown): string | undefined {
   if ('$$typeof' in value) return 'React element';
 }
 
-export const isLeaf = (value: unknown): boolean => attempt(() => leafText(value) !== undefined, true);
+export const isLeaf = (value: unknown): boolean => tryOr(() => leafText(value) !== undefined, true);
 
 export const summarize = (value: unknown): string =>
-  attempt(() => {
+  tryOr(() => {
     const text = leafText(value);
     if (text !== undefined) return text;
     if (Array.isArray(value)) return `Array (${value.length})`;
@@ -50,18 +50,18 @@ export const summarize = (value: unknown): string =>
   }, '(unreadable)');
 
 export const entriesOf = (value: unknown): Entry[] =>
-  attempt((): Entry[] => {
+  tryOr((): Entry[] => {
     if (value instanceof Map) return [...value].map(([key, item]) => [summarize(key), item]);
     if (value instanceof Set) return [...value].map((item, index) => [`${index}`, item]);
     return Object.keys(value as object).map((key) => {
       const property = Object.getOwnPropertyDescriptor(value, key);
-      return [key, property?.get ? new Note('(getter)') : property?.value];
+      return [key, property?.get ? new Placeholder('(getter)') : property?.value];
     });
   }, []);
 
 /** Reads a field of whatever a handler threw, if it is text. */
 export const errorField = (error: unknown, field: 'code' | 'message' | 'stack'): string =>
-  attempt(() => {
+  tryOr(() => {
     const value = (error as Record<string, unknown>)[field];
     return typeof value === 'string' ? value : '';
   }, '');
@@ -82,5 +82,5 @@ export function toPlain(root: unknown): unknown {
       entries.push(['message', errorField(value, 'message')], ['stack', errorField(value, 'stack')]);
     return Array.isArray(value) ? entries.map(([, item]) => item) : Object.fromEntries(entries);
   };
-  return attempt(() => convert(root), '(unreadable)');
+  return tryOr(() => convert(root), '(unreadable)');
 }

@@ -52,7 +52,7 @@ const FLAKY = `export default async (job, { attempt }) => {
   if (attempt < 3) throw new Error('out of stock ' + attempt);
 }`;
 
-/** A page with slips in its settings, and jobs that were retried, posted, refused, held and stored. */
+/** A page with config errors in its settings, and jobs that were retried, posted, refused, held and stored. */
 export async function troubledPanel(attributes = 'open') {
   const page = await visit(tag(TROUBLED_ROUTES) + DEVTOOLS + element(attributes), {
     '/collect': failing(1, 202),

@@ -1,12 +1,12 @@
 import { html, type TemplateResult } from 'lit';
 import type { LiveJob } from '../../../src/types/link.js';
 import { explain, skipCause } from '../explain.js';
+import { clock, duration, handlerName, stackText, typeName } from '../format.js';
 import { isRestored } from '../history.js';
-import { requirementsOf } from '../reading.js';
-import { standingOf } from '../standing.js';
+import { requirementsOf } from '../inspection.js';
+import { requirementState } from '../requirement-state.js';
 import { type Panel, showJob } from '../state.js';
 import { clip, errorField } from '../values.js';
-import { clock, duration, handlerName, stackText, typeName } from '../words.js';
 import { historyView } from './history.js';
 import { valueView } from './tree.js';
 
@@ -53,7 +53,7 @@ function requirementsView(panel: Panel, live: LiveJob): TemplateResult | '' {
   const items = requirementsOf(panel, live)
     .slice(0, 100)
     .map((key) => {
-      const { label, tone } = standingOf(panel, key);
+      const { label, tone } = requirementState(panel, key);
       return html`<li><code>${clip(key)}</code><span class="badge ${tone}">${label}</span></li>`;
     });
   return items.length
@@ -70,7 +70,7 @@ function errorView(panel: Panel, { status, error }: LiveJob): TemplateResult | '
 export const detailView = (panel: Panel, live: LiveJob): TemplateResult =>
   html`<div class="detail" role="group" aria-label="Job detail">
     <div class="head">
-      <button class="back" data-landing @click=${() => showJob(panel, undefined)}>Back</button>
+      <button class="back" data-focus-target @click=${() => showJob(panel, undefined)}>Back</button>
       <code>${typeName(live.job.type)}</code>${actionsView(panel, live)}
     </div>
     <p class="note ${live.status}"><b>${live.status}</b> ${explain(panel, live)}</p>

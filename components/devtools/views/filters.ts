@@ -1,8 +1,8 @@
 import { html, type TemplateResult } from 'lit';
 import type { JobStatus } from '../../../src/types/job.js';
 import type { LiveJob } from '../../../src/types/link.js';
+import { number } from '../format.js';
 import type { Panel } from '../state.js';
-import { number } from '../words.js';
 
 const STATUSES: JobStatus[] = ['pending', 'processing', 'completed', 'failed', 'cancelled'];
 
@@ -18,10 +18,10 @@ function filtersView(panel: Panel, found: LiveJob[]): TemplateResult {
   for (const { status } of found) counts[status]++;
   return html`<div class="filters">
     <input type="search" aria-label="Search jobs" placeholder="Type, id, key or origin" .value=${panel.search}
-      @input=${(event: Event) => panel.choose({ search: (event.target as HTMLInputElement).value })}>
+      @input=${(event: Event) => panel.setState({ search: (event.target as HTMLInputElement).value })}>
     ${STATUSES.map(
-      (status) => html`<button class="light ${status}" aria-pressed=${status === panel.status}
-        @click=${() => panel.choose({ status: status === panel.status ? undefined : status })}
+      (status) => html`<button class="dot ${status}" aria-pressed=${status === panel.status}
+        @click=${() => panel.setState({ status: status === panel.status ? undefined : status })}
         >${status} <b>${number(counts[status])}</b></button>`,
     )}
   </div>`;

@@ -1,15 +1,15 @@
 import { html, type TemplateResult } from 'lit';
 import type { LiveJob } from '../../../src/types/link.js';
-import { historyOf, lengthOf, type Stretch } from '../history.js';
+import { batchText, duration, errorText, stackText } from '../format.js';
+import { historyOf, lengthOf, type Span } from '../history.js';
 import type { Panel } from '../state.js';
-import { batchText, duration, errorText, stackText } from '../words.js';
 import { tagsView } from './tags.js';
 import { labelOf, lookOf, scaleOf, trackView } from './track.js';
 
-/** Milliseconds. A job passes through its line before every attempt, which is worth a row only if it took a while. */
+/** Milliseconds. A job is queued before every attempt, which is worth a row only if it took a while. */
 const BRIEF = 20;
 
-function outcomeView({ outcome, error }: Stretch): TemplateResult | string {
+function outcomeView({ outcome, error }: Span): TemplateResult | string {
   if (outcome === 'withdrawn') return 'Called off: a requirement was withdrawn';
   if (outcome === 'cancelled') return 'Cancelled';
   if (outcome !== 'failed') return '';
@@ -17,16 +17,16 @@ function outcomeView({ outcome, error }: Stretch): TemplateResult | string {
   return stack ? html`<details><summary>${errorText(error)}</summary><pre>${stack}</pre></details>` : errorText(error);
 }
 
-const rowView = (stretch: Stretch): TemplateResult =>
-  html`<li class=${stretch.outcome ?? ''}><i class="bar ${lookOf(stretch)}"></i>
-    <div>${labelOf(stretch)} ${tagsView([stretch.batch && batchText(stretch.batch)])}<div class="why">${outcomeView(stretch)}</div></div>
-    <span class="time">${duration(lengthOf(stretch))}</span></li>`;
+const rowView = (span: Span): TemplateResult =>
+  html`<li class=${span.outcome ?? ''}><i class="bar ${lookOf(span)}"></i>
+    <div>${labelOf(span)} ${tagsView([span.batch && batchText(span.batch)])}<div class="why">${outcomeView(span)}</div></div>
+    <span class="time">${duration(lengthOf(span))}</span></li>`;
 
 /** Every wait and attempt of one job, to its own scale. */
 export function historyView(panel: Panel, live: LiveJob): TemplateResult | '' {
-  const stretches = historyOf(panel, live);
-  const rows = stretches.filter((stretch) => stretch.name !== 'slot' || lengthOf(stretch) >= BRIEF);
+  const spans = historyOf(panel, live);
+  const rows = spans.filter((span) => span.name !== 'slot' || lengthOf(span) >= BRIEF);
   if (!rows.length) return '';
-  return html`<div class="label">History</div>${trackView(stretches, scaleOf(stretches))}
+  return html`<div class="label">History</div>${trackView(spans, scaleOf(spans))}
     <ul class="history" aria-label="History">${rows.map(rowView)}</ul>`;
 }

@@ -1,9 +1,9 @@
 import { html, type TemplateResult } from 'lit';
 import type { LiveJob } from '../../../src/types/link.js';
 import { explain } from '../explain.js';
+import { clock, typeName } from '../format.js';
 import { isRestored } from '../history.js';
 import type { Panel } from '../state.js';
-import { clock, typeName } from '../words.js';
 import { tagsView } from './tags.js';
 
 export const JOB_ROW_HEIGHT = 48;

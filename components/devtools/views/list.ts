@@ -35,7 +35,7 @@ function navigate(panel: Panel, { jobs, rowHeight }: List, event: KeyboardEvent)
   const top = index * rowHeight;
   scroller.scrollTop = Math.min(top, Math.max(scroller.scrollTop, top + rowHeight - scroller.clientHeight));
   if (opens || panel.selected) showJob(panel, jobs[index].job.id);
-  panel.choose({ cursor: jobs[index].job.id });
+  panel.setState({ cursor: jobs[index].job.id });
 }
 
 /** Draws only the rows in view. Focus stays on the list itself, so a row that scrolls away takes nothing with it. */
@@ -52,10 +52,10 @@ function rowsView(panel: Panel, list: List): TemplateResult {
       .style=${`top:${(first + index) * rowHeight}px;height:${rowHeight}px`}
       @click=${() => showJob(panel, live.job.id)}>${row(live)}</div>`,
   );
-  return html`<div role="listbox" tabindex="0" data-landing aria-label="Jobs, newest first"
+  return html`<div role="listbox" tabindex="0" data-focus-target aria-label="Jobs, newest first"
     aria-activedescendant=${cursor < 0 ? nothing : `row${first + cursor}`}
     @keydown=${(event: KeyboardEvent) => navigate(panel, list, event)}
-    @scroll=${() => panel.choose({})}
+    @scroll=${() => panel.setState({})}
     ><div class="rows" .style=${`height:${jobs.length * rowHeight}px`}>${rows}</div></div>`;
 }
 

@@ -1,8 +1,8 @@
 import { html, type TemplateResult } from 'lit';
+import { number } from '../format.js';
 import { exportSnapshot } from '../snapshot.js';
 import { type Panel, TABS, type Tab } from '../state.js';
 import { clip } from '../values.js';
-import { number } from '../words.js';
 import { jobsView } from './jobs.js';
 import { logo } from './launcher.js';
 import { problemsView } from './problems.js';
@@ -13,7 +13,7 @@ import { skippedView } from './skipped.js';
 import { statusBarView } from './status-bar.js';
 import { timelineView } from './timeline.js';
 
-export interface Frame {
+export interface Shell {
   name: string;
   /** The page's instances; absent when it has no loader. */
   names?: string[];
@@ -32,7 +32,7 @@ const VIEWS: Record<Tab, (panel: Panel) => TemplateResult> = {
 };
 
 function tabsView(panel: Panel): TemplateResult {
-  const show = (tab: Tab): void => panel.choose({ tab, selected: undefined });
+  const show = (tab: Tab): void => panel.setState({ tab, selected: undefined });
   const onKeyDown = (event: KeyboardEvent): void => {
     const at = TABS.indexOf(panel.tab);
     const target = { ArrowLeft: at - 1, ArrowRight: at + 1, Home: 0, End: -1 }[event.key];
@@ -45,7 +45,7 @@ function tabsView(panel: Panel): TemplateResult {
   return html`<div role="tablist" aria-label="Views" @keydown=${onKeyDown}>${TABS.map((tab) => {
     const isShown = tab === panel.tab;
     const count = tab === 'Problems' ? panel.problems.length : 0;
-    return html`<button role="tab" aria-selected=${isShown} tabindex=${isShown ? 0 : -1} ?data-landing=${isShown}
+    return html`<button role="tab" aria-selected=${isShown} tabindex=${isShown ? 0 : -1} ?data-focus-target=${isShown}
       @click=${() => show(tab)}>${tab}${count ? html` <span class="badge failed">${number(count)}</span>` : ''}</button>`;
   })}</div>`;
 }
@@ -57,28 +57,28 @@ function actionsView(panel: Panel, name: string): TemplateResult {
     <button @click=${() => exportSnapshot(name, panel)}>Export</button>`;
 }
 
-const instancesView = ({ name, names = [], switchTo }: Frame): TemplateResult =>
+const instancesView = ({ name, names = [], switchTo }: Shell): TemplateResult =>
   html`<select aria-label="Instance" @change=${(event: Event) => switchTo((event.target as HTMLSelectElement).value)}>
     ${[...new Set([...names, name])].map((each) => html`<option .value=${each} .selected=${each === name}>${clip(each)}</option>`)}
   </select>`;
 
-const absenceView = ({ name, names }: Frame): TemplateResult =>
+const absenceView = ({ name, names }: Shell): TemplateResult =>
   names
     ? html`<p class="empty">Nothing on this page listens to <code>${clip(name)}</code> yet.</p>`
     : html`<p class="empty">No NextMQ loader on this page. Add the <code>nextmq.js</code> script tag, or the <code>NextMQ</code> component.</p>`;
 
-export const panelView = (panel: Panel | undefined, frame: Frame): TemplateResult =>
+export const panelView = (panel: Panel | undefined, shell: Shell): TemplateResult =>
   html`<div class="panel" tabindex="-1">
     <div class="top">
-      <span class="title">${logo}<span>NextMQ</span></span>${frame.names ? instancesView(frame) : ''}<span class="gap"></span>
-      ${panel ? actionsView(panel, frame.name) : ''}
-      <button class="close" data-landing aria-label="Close" @click=${frame.close}><svg viewBox="0 0 16 16" aria-hidden="true"><path d="m4 4 8 8m0-8-8 8"/></svg></button>
+      <span class="title">${logo}<span>NextMQ</span></span>${shell.names ? instancesView(shell) : ''}<span class="gap"></span>
+      ${panel ? actionsView(panel, shell.name) : ''}
+      <button class="close" data-focus-target aria-label="Close" @click=${shell.close}><svg viewBox="0 0 16 16" aria-hidden="true"><path d="m4 4 8 8m0-8-8 8"/></svg></button>
     </div>
     ${
       panel
         ? html`${tabsView(panel)}
           <div role="tabpanel" aria-label=${panel.tab}>${VIEWS[panel.tab](panel)}</div>
           ${statusBarView(panel)}`
-        : absenceView(frame)
+        : absenceView(shell)
     }
   </div>`;

@@ -1,8 +1,8 @@
 import { html, type TemplateResult } from 'lit';
 import type { Problem } from '../../../src/types/port.js';
+import { clock, withoutOrigin } from '../format.js';
 import type { Panel } from '../state.js';
 import { clip } from '../values.js';
-import { clock, withoutOrigin } from '../words.js';
 import { tableView } from './table.js';
 
 const rowView = ({ level, message, fix, at }: Problem): TemplateResult =>

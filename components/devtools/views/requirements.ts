@@ -1,11 +1,11 @@
 import { html, type TemplateResult } from 'lit';
 import { ONLINE } from '../../../src/support/keys.js';
 import type { Requirement } from '../../../src/types/job.js';
-import { requirementsOf } from '../reading.js';
-import { ANSWERS, isUnreadable, type Standing, standingOf } from '../standing.js';
+import { plural } from '../format.js';
+import { requirementsOf } from '../inspection.js';
+import { ANSWERS, isUnreadable, type RequirementState, requirementState } from '../requirement-state.js';
 import type { Panel } from '../state.js';
 import { clip, summarize } from '../values.js';
-import { plural } from '../words.js';
 import { tableView } from './table.js';
 
 /** Every name that was set, or that a route or a job asks for, with the number of pending jobs that need it. */
@@ -31,33 +31,33 @@ function noteOn({ bridge }: Panel, key: string): string {
 }
 
 /** Buttons, because the arrow keys would take a radio group through an answer that runs or cancels jobs. */
-function switchView(panel: Panel, key: string, standing: Standing): TemplateResult {
-  const set = ({ value }: Standing): void => {
+function switchView(panel: Panel, key: string, state: RequirementState): TemplateResult {
+  const set = ({ value }: RequirementState): void => {
     panel.bridge.setRequirement(key as Requirement, value);
     // A grant that the consent source will undo must not show meanwhile.
     panel.bridge.link.page.consent?.recheck();
-    panel.choose({});
+    panel.setState({});
   };
   return html`<span class="switch" role="group" aria-label=${clip(key)}>${ANSWERS.map(
     (answer) =>
-      html`<button class=${answer.tone} aria-pressed=${answer === standing} @click=${() => set(answer)}>${answer.label}</button>`,
+      html`<button class=${answer.tone} aria-pressed=${answer === state} @click=${() => set(answer)}>${answer.label}</button>`,
   )}</span>`;
 }
 
 function rowView(panel: Panel, key: string, waiting: number): TemplateResult {
-  const standing = standingOf(panel, key);
+  const state = requirementState(panel, key);
   return html`<div><code>${clip(key)}</code>
-      ${waiting && !standing.value ? html`<span class="badge pending">holds ${plural(waiting, 'job')}</span>` : ''}
+      ${waiting && !state.value ? html`<span class="badge pending">holds ${plural(waiting, 'job')}</span>` : ''}
       <div class="why">${noteOn(panel, key)}</div></div>
-    ${ANSWERS.includes(standing) ? switchView(panel, key, standing) : html`<span class="badge ${standing.tone}">${standing.label}</span>`}`;
+    ${ANSWERS.includes(state) ? switchView(panel, key, state) : html`<span class="badge ${state.tone}">${state.label}</span>`}`;
 }
 
 function sourceView({ bridge, port }: Panel): TemplateResult | '' {
   const { consent } = bridge.link.page;
   if (consent) {
-    return html`<p class="banner light completed">Consent source: <code>${clip(consent.source)}</code>. A switch can hold back its requirements, but only the tool can grant them.</p>`;
+    return html`<p class="banner dot completed">Consent source: <code>${clip(consent.source)}</code>. A switch can hold back its requirements, but only the tool can grant them.</p>`;
   }
-  return port?.consent ? html`<p class="banner light pending">The consent source is not connected.</p>` : '';
+  return port?.consent ? html`<p class="banner dot pending">The consent source is not connected.</p>` : '';
 }
 
 export function requirementsView(panel: Panel): TemplateResult {

@@ -1,9 +1,9 @@
 import { html, type TemplateResult } from 'lit';
 import type { RouteEntry } from '../../../src/types/link.js';
-import { isUnreadable } from '../standing.js';
+import { errorText, handlerName, plural } from '../format.js';
+import { isUnreadable } from '../requirement-state.js';
 import type { Panel } from '../state.js';
 import { clip, type Entry, summarize } from '../values.js';
-import { errorText, handlerName, plural } from '../words.js';
 import { tableView } from './table.js';
 import { type Tag, tagsView } from './tags.js';
 
@@ -26,7 +26,7 @@ function rulesOf(pattern: string, route: RouteEntry): Tag[] {
     ['batch wait', batch.wait],
   ];
   return [
-    // With requirements, such a pattern is a slip, which the runtime reads generously and reports.
+    // With requirements, such a pattern is a typo, which the runtime reads generously and reports.
     !requirements.length && /[^.]\*|\*[^.]/.test(pattern) && 'no wildcard: * must be a whole segment',
     ...requirements.map((key) => (isUnreadable(key) ? 'unreadable rule: see Problems' : `needs ${clip(key)}`)),
     ...settings.map(([name, value]) => value !== undefined && `${name} ${summarize(value)}`),
@@ -66,12 +66,12 @@ const rowView = ({ pattern, note, state, tone, rules = [] }: Row): TemplateResul
 
 export function routesView(panel: Panel): TemplateResult {
   const { port, routes } = panel;
-  const atHand = (pattern: string, note: string): Row => ({ pattern, note, state: 'ready', tone: 'completed' });
+  const functionRow = (pattern: string, note: string): Row => ({ pattern, note, state: 'ready', tone: 'completed' });
   const rows = [
     ...orphanRows(panel),
     ...[...routes].map(([pattern, route]) => routeRow(panel, pattern, route)),
-    ...[...(port?.handlers || [])].map(([pattern]) => atHand(pattern, 'on()')),
-    ...(port?.processor ? [atHand('*', 'processor, for types that no route handles')] : []),
+    ...[...(port?.handlers || [])].map(([pattern]) => functionRow(pattern, 'on()')),
+    ...(port?.processor ? [functionRow('*', 'processor, for types that no route handles')] : []),
   ];
   return rows.length ? tableView('Routes', rows, rowView) : html`<p class="empty">No routes or handlers yet.</p>`;
 }

@@ -1,18 +1,18 @@
 import { html, type TemplateResult } from 'lit';
+import { duration, plural } from '../format.js';
 import type { Panel } from '../state.js';
-import { duration, plural } from '../words.js';
 
-const light = (tone: string, text: string): TemplateResult => html`<span class="light ${tone}">${text}</span>`;
+const dotView = (tone: string, text: string): TemplateResult => html`<span class="dot ${tone}">${text}</span>`;
 
 function runtimeView({ bridge, port, jobs, problems, now }: Panel): TemplateResult {
-  if (port) return port.paused ? light('pending', 'Paused') : light('completed', 'Runtime ready');
+  if (port) return port.paused ? dotView('pending', 'Paused') : dotView('completed', 'Runtime ready');
   if (!jobs.length) {
-    return html`${light('cancelled', 'Runtime not loaded')}<button class="link" @click=${() => bridge.ready()}>Load it</button>`;
+    return html`${dotView('cancelled', 'Runtime not loaded')}<button class="link" @click=${() => bridge.ready()}>Load it</button>`;
   }
   const waited = now - jobs[jobs.length - 1].job.createdAt;
   return problems.length
-    ? light('failed', `Runtime missing for ${duration(waited)}`)
-    : light('pending', 'Runtime on its way');
+    ? dotView('failed', `Runtime missing for ${duration(waited)}`)
+    : dotView('pending', 'Runtime on its way');
 }
 
 function handlersView({ port, routes }: Panel): TemplateResult {

@@ -1,5 +1,5 @@
 import { html, type TemplateResult } from 'lit';
-import { number } from '../words.js';
+import { number } from '../format.js';
 
 /** Names come from senders, so there may be any number of them. */
 const MOST_ROWS = 200;

@@ -1,8 +1,8 @@
 import { html, type TemplateResult } from 'lit';
 import type { LiveJob } from '../../../src/types/link.js';
-import { historyOf, lengthOf, type Stretch } from '../history.js';
+import { clock, duration, typeName } from '../format.js';
+import { historyOf, lengthOf, type Span } from '../history.js';
 import type { Panel } from '../state.js';
-import { clock, duration, typeName } from '../words.js';
 import { filterJobs } from './filters.js';
 import { inView, listView } from './list.js';
 import { type Scale, scaleOf, trackView } from './track.js';
@@ -13,25 +13,25 @@ const LEGEND = [
   ['download', 'Download'],
   ['held', 'Held'],
   ['timer', 'Delay, backoff'],
-  ['in-line', 'In line'],
+  ['queued', 'In line'],
   ['attempt completed', 'Attempt'],
   ['attempt failed', 'Failed'],
 ];
 
-const total = (stretches: Stretch[]): string =>
-  stretches.length ? duration(stretches.reduce((sum, stretch) => sum + lengthOf(stretch), 0)) : '–';
+const total = (spans: Span[]): string =>
+  spans.length ? duration(spans.reduce((sum, span) => sum + lengthOf(span), 0)) : '–';
 
 function rowView(panel: Panel, live: LiveJob, scale: Scale): TemplateResult {
-  const stretches = historyOf(panel, live);
-  return html`<span class="lane"><code class="light">${typeName(live.job.type)}</code><span class="unseen">${live.status}</span>
-    ${trackView(stretches, scale)}
-    <span class="time"><span class="unseen">waited </span>${total(stretches.filter(({ outcome }) => !outcome))}</span>
-    <span class="time"><span class="unseen">ran </span>${total(stretches.filter(({ outcome }) => outcome))}</span></span>`;
+  const spans = historyOf(panel, live);
+  return html`<span class="waterfall"><code class="dot">${typeName(live.job.type)}</code><span class="visually-hidden">${live.status}</span>
+    ${trackView(spans, scale)}
+    <span class="time"><span class="visually-hidden">waited </span>${total(spans.filter(({ outcome }) => !outcome))}</span>
+    <span class="time"><span class="visually-hidden">ran </span>${total(spans.filter(({ outcome }) => outcome))}</span></span>`;
 }
 
-const axisView = ({ start, span }: Scale): TemplateResult =>
-  html`<div class="lane banner"><span>Job</span>
-    <span class="scale"><span>${clock(start)}</span><span>+${duration(span)}</span></span>
+const axisView = ({ start, length }: Scale): TemplateResult =>
+  html`<div class="waterfall banner"><span>Job</span>
+    <span class="scale"><span>${clock(start)}</span><span>+${duration(length)}</span></span>
     <span class="time">Waited</span><span class="time">Ran</span></div>`;
 
 /** A waterfall, scaled to the rows in view. */

@@ -1,8 +1,8 @@
 import { html, type TemplateResult } from 'lit';
 import { guard } from 'lit/directives/guard.js';
+import { number } from '../format.js';
 import type { Panel } from '../state.js';
 import { clip, entriesOf, isLeaf, summarize, toPlain } from '../values.js';
-import { number } from '../words.js';
 
 const MOST_CHILDREN = 100;
 
@@ -16,7 +16,7 @@ function nodeView(panel: Panel, path: string, value: unknown, key?: string): Tem
   const toggle = (): void => {
     const toggled = new Set(panel.toggled);
     if (!toggled.delete(path)) toggled.add(path);
-    panel.choose({ toggled });
+    panel.setState({ toggled });
   };
   return html`<button class="branch" aria-expanded=${isOpen} @click=${toggle}>${text}</button>
     <div class="children">${entries.slice(0, MOST_CHILDREN).map(([key, child], index) => nodeView(panel, `${path}/${index}`, child, key))}
@@ -26,9 +26,9 @@ function nodeView(panel: Panel, path: string, value: unknown, key?: string): Tem
 async function copy(panel: Panel, label: string, value: unknown): Promise<void> {
   try {
     await navigator.clipboard.writeText(`${JSON.stringify(toPlain(value), null, 2)}`);
-    panel.choose({ copied: [label, 'Copied'] });
+    panel.setState({ copied: [label, 'Copied'] });
   } catch {
-    panel.choose({ copied: [label, 'The browser refused'] });
+    panel.setState({ copied: [label, 'The browser refused'] });
   }
 }
 

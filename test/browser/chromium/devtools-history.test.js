@@ -5,7 +5,7 @@ import { containing, DEVTOOLS, element, press, rows, showTab, textsOf, troubledP
 
 const openJob = (tab, hasText) => rows(tab).filter({ hasText }).click();
 
-/** Whether a job waits in line for long enough to get a row depends on the machine. */
+/** Whether a job is queued for long enough to get a row depends on the machine. */
 const historyOf = (tab) =>
   textsOf(tab.getByRole('list', { name: 'History' }).getByRole('listitem').filter({ hasNotText: 'In line' }));
 
@@ -44,7 +44,7 @@ test('the timeline draws each wait, the download, each attempt and each backoff,
   const titles = () =>
     expect.poll(() =>
       rows(tab)
-        .locator('.bar:not(.in-line)')
+        .locator('.bar:not(.queued)')
         .evaluateAll((bars) => bars.map(({ title }) => title.split(':')[0])),
     );
   const waits = ['Delay', 'Waiting for first', 'Waiting for second', 'Handler download'];

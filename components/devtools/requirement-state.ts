@@ -1,10 +1,10 @@
-/** Where a requirement stands. */
+/** The state of a requirement, in words. */
 import { ONLINE, UNREADABLE } from '../../src/support/keys.js';
 import type { JobStatus } from '../../src/types/job.js';
-import type { Reading } from './reading.js';
+import type { Inspection } from './inspection.js';
 import { clip } from './values.js';
 
-export interface Standing {
+export interface RequirementState {
   label: string;
   /** The status whose colour it has. */
   tone: JobStatus;
@@ -12,19 +12,19 @@ export interface Standing {
   value?: boolean;
 }
 
-const GRANTED: Standing = { label: 'granted', tone: 'completed', value: true };
-export const REFUSED: Standing = { label: 'refused', tone: 'failed', value: false };
-const NOT_ANSWERED: Standing = { label: 'not answered', tone: 'pending' };
+const GRANTED: RequirementState = { label: 'granted', tone: 'completed', value: true };
+export const REFUSED: RequirementState = { label: 'refused', tone: 'failed', value: false };
+const NOT_ANSWERED: RequirementState = { label: 'not answered', tone: 'pending' };
 
 /** Those that the panel can set. */
-export const ANSWERS: Standing[] = [GRANTED, REFUSED, NOT_ANSWERED];
+export const ANSWERS: RequirementState[] = [GRANTED, REFUSED, NOT_ANSWERED];
 
 export const isUnreadable = (key: string): boolean => key.startsWith(UNREADABLE);
 
 /** What the rule that could not be read was given for: a route, a job, or all handlers. */
 export const unreadableSubject = (key: string): string => clip(key.slice(UNREADABLE.length));
 
-export function standingOf({ bridge }: Reading, key: string): Standing {
+export function requirementState({ bridge }: Inspection, key: string): RequirementState {
   if (isUnreadable(key)) return { label: 'never met', tone: 'failed' };
   if (key === ONLINE) {
     return navigator.onLine

@@ -6,7 +6,7 @@ import { bufferedJobs, bufferedRoutes } from './buffer.js';
 /** By then the loader has tried four times. */
 const RUNTIME_OVERDUE = 4000;
 
-export interface Reading {
+export interface Inspection {
   bridge: LinkedBridge;
   /** Absent until the runtime has taken over the buffer. */
   port?: Port;
@@ -44,7 +44,7 @@ function problemsOf(bridge: LinkedBridge): Problem[] {
   return at < Date.now() ? [{ level: 'error', message: 'the runtime has not arrived', fix, at }] : [];
 }
 
-export function read(bridge: LinkedBridge): Reading {
+export function inspect(bridge: LinkedBridge): Inspection {
   const port = portOf(bridge);
   const jobs = port ? [...port.history.values(), ...port.unfinished.values()] : bufferedJobs(bridge.link);
   return {
@@ -68,6 +68,6 @@ export function count(bridge: LinkedBridge | undefined): Counts {
 }
 
 /** The sender's requirements and those of the routes. */
-export const requirementsOf = ({ port }: Reading, { job }: LiveJob): string[] => [
+export const requirementsOf = ({ port }: Inspection, { job }: LiveJob): string[] => [
   ...new Set([...(port?.rules(job.type).requirements || []), ...(job.requirements || [])]),
 ];
