@@ -3,7 +3,10 @@ import { vi } from 'vitest';
 import { advance, settle } from './page.js';
 import { reload, storingPage } from './reload.js';
 
-export const TYPES = ['inline', 'lazy', 'posted'];
+export const TYPES = ['inline', 'lazy', 'posted', 'vendor', 'shop'];
+
+/** A `shop` job is copied to each of these types, and has no handler itself. */
+const DESTINATIONS = ['inline', 'posted', 'vendor'];
 export const KEYS = ['a', 'b'];
 
 /** `plantFault` is called on each new page. */
@@ -14,10 +17,13 @@ export async function startConsentModel(plantFault = () => {}) {
   let answers;
   let rules;
   let hasRuntime;
+  /** The requirements of the jobs for which the vendor may have been started, while it is on. */
+  let vendor;
 
-  const needs = (job) => [...job.requirements, ...(rules[job.type]?.requirements ?? [])];
+  const rulesOf = (job) => [rules[job.type], job.isCopy && rules.shop].filter(Boolean);
+  const needs = (job) => [...job.requirements, ...rulesOf(job).flatMap((rule) => rule.requirements)];
   const isMet = (key) => answers[key] === true;
-  const isFinal = (job) => job.isFinal || rules[job.type]?.ifRefused === 'cancel';
+  const isFinal = (job) => job.isFinal || rulesOf(job).some((rule) => rule.ifRefused === 'cancel');
   const mayRun = (job) => needs(job).every(isMet) && !(isFinal(job) && needs(job).some((key) => job.refused.has(key)));
 
   function use(number, how) {
@@ -36,9 +42,25 @@ export async function startConsentModel(plantFault = () => {}) {
     return { default: handler };
   }
 
+  async function setupRoute({ signal }) {
+    const candidates = jobs.filter((job) => job.type === 'vendor' && mayRun(job)).map(needs);
+    if (!candidates.length) violations.push('a vendor was started without consent');
+    const started = { candidates, signal, isOn: true };
+    vendor = started;
+    await new Promise((resolve) => setTimeout(resolve, 100));
+    return () => {
+      started.isOn = false;
+    };
+  }
+
+  function track(job, context) {
+    if (!vendor?.isOn || vendor.signal.aborted) violations.push(`job ${job.payload} went to a vendor without consent`);
+    return handler(job, context);
+  }
+
   async function open(opening) {
     page = await opening;
-    [answers, rules, hasRuntime] = [{}, {}, false];
+    [answers, rules, hasRuntime, vendor] = [{}, {}, false];
     // A refusal on an earlier page is final only under the rule that the job had there.
     for (const job of jobs) job.refused.clear();
     await plantFault();
@@ -50,10 +72,16 @@ export async function startConsentModel(plantFault = () => {}) {
       handlers: {
         '*': { persist: true, retries: 1, retryDelay: 100 },
         'lazy.go': { load },
-        'posted.go': { post: '/collect' },
+        'posted.*': { post: '/collect' },
+        'vendor.*': { load: async () => ({ setupRoute, default: track }) },
+        'shop.go': { copyTo: DESTINATIONS },
+      },
+      // Each copy has an entry of its own in `jobs`, right after its original's.
+      prepare(job) {
+        if (job.original) job.payload += 1 + DESTINATIONS.indexOf(job.type.split('.')[0]);
       },
     });
-    page.mq.on('inline.go', handler);
+    page.mq.on('inline.*', handler);
     page.mq.use(async (job, _context, next) => {
       if (jobs[job.payload].isSlow) await new Promise((resolve) => setTimeout(resolve, 100));
       return next();
@@ -62,19 +90,29 @@ export async function startConsentModel(plantFault = () => {}) {
 
   const actions = {
     dispatch({ type, requirements, delay, ...traits }) {
-      const refused = new Set(KEYS.filter((key) => answers[key] === false));
-      page.mq.enqueue(`${type}.go`, jobs.push({ type, requirements, refused, ...traits }) - 1, { requirements, delay });
+      const number = jobs.length;
+      for (const each of type === 'shop' ? [type, ...DESTINATIONS] : [type]) {
+        const refused = new Set(KEYS.filter((key) => answers[key] === false));
+        jobs.push({ type: each, isCopy: each !== type, requirements, refused, ...traits });
+      }
+      page.mq.enqueue(`${type}.go`, number, { requirements, delay });
     },
     answer([key, value]) {
       answers[key] = value;
       if (value === false) for (const job of jobs) job.refused.add(key);
       page.mq.setRequirement(key, value);
+      if (vendor && !vendor.signal.aborted && !vendor.candidates.some((keys) => keys.every(isMet))) {
+        violations.push('a vendor went on without consent');
+      }
     },
     configure({ type, ...rule }) {
       rules[type] = rule;
-      page.mq.configure({ handlers: { [`${type}.*`]: rule } });
+      page.mq.configure({ handlers: { [`${type}.:any`]: rule, [`${type}.shop.go`]: rule } });
     },
-    advance,
+    async advance(ms) {
+      await vi.dynamicImportSettled();
+      await advance(ms);
+    },
     async arrive() {
       hasRuntime = true;
       const arrived = page.arrive();

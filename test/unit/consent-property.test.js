@@ -32,7 +32,7 @@ const noUseWithoutConsent = (plantFault) =>
     expect(violations).toEqual([]);
   });
 
-test('no order of dispatch, configure, grant, refusal and reload uses a handler without its consent', async () => {
+test('no order of dispatch, configure, grant, refusal and reload uses a handler, a copy or a vendor without its consent', async () => {
   await fc.assert(noUseWithoutConsent(), settings(120));
 });
 
@@ -44,6 +44,20 @@ test.each([
     async () => vi.spyOn(await requirements(), 'confirm').mockReturnValue(true),
   ],
   ['a refusal is forgotten', async () => vi.spyOn(await requirements(), 'rulesOut').mockReturnValue(false)],
+  [
+    'a copy does not get the rules that its original’s routes gain',
+    async () => {
+      const { prototype } = (await import('../../src/runtime/routing/routes.ts')).Routes;
+      vi.spyOn(prototype, 'forJob').mockImplementation(function ({ type }) {
+        return this.of(type);
+      });
+    },
+  ],
+  [
+    'a withdrawal does not stop a vendor',
+    async () =>
+      vi.spyOn((await import('../../src/setup/setup.ts')).Setup.prototype, 'stopIfWithdrawn').mockReturnValue(),
+  ],
   [
     'a stored job loses its rule',
     () => {
