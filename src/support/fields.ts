@@ -1,8 +1,9 @@
 /** Readers for what people pass in: settings, and the fields of a job. */
 import { isPlain } from './copy.js';
 import { show } from './messages.js';
+import { type Input, isText, toNames, toRecord } from './values.js';
 
-export type Input = Record<string, unknown>;
+export { type Input, isRecord, isText, toNames, toRecord } from './values.js';
 
 export interface Field {
   expected: string;
@@ -20,30 +21,6 @@ Object.setPrototypeOf(Bare.prototype, null);
 
 /** From a class, because `Object.create(null)` makes an object whose every field is slow to reach. */
 export const bareObject = (): Input => new Bare() as Input;
-
-export const isText = (value: unknown): value is string => typeof value === 'string' && value !== '';
-
-/** Whether it is an object of named fields: not a list, a Map or a promise. An empty list is how PHP writes `{}`. */
-export function isRecord(value: unknown): value is Input {
-  if (typeof value !== 'object' || !value || 0 in value) return false;
-  return Array.isArray(value) || !(Symbol.iterator in value || value instanceof Promise);
-}
-
-/** Gives the object, also from its JSON. */
-export function toRecord(value: unknown): Input | undefined {
-  try {
-    // `trim` also takes off a byte-order mark.
-    const parsed = typeof value === 'string' ? JSON.parse(value.trim()) : value;
-    return isRecord(parsed) ? parsed : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-export function toNames(value: unknown): string[] | undefined {
-  const list: unknown[] = Array.isArray(value) ? [...value] : [value];
-  return list.every(isText) ? list : undefined;
-}
 
 const accept = (expected: string, test: (value: unknown) => boolean): Field => ({
   expected,
