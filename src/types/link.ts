@@ -30,6 +30,8 @@ export interface Page {
   update?(key?: string): void;
   /** Set by `nextmq.full.js`: the chunks that need no download. */
   chunks?: Partial<Record<ChunkName, Chunk>>;
+  /** Set by the loader: whether vanilla-cookieconsent has fired `cc:onConsent`. Absent if it may have done so unheard. */
+  heardCookieConsent?: boolean;
   /** Set by the consent chunk. */
   consent?: ConsentLink;
 }
