@@ -1,7 +1,7 @@
-/** `true` is granted, `false` is refused, and `undefined` is not answered or in doubt. */
-export type Answer = boolean | undefined;
+import type { Port } from '../types/port.js';
+import type { Reading } from './reading.js';
 
-export type Lookup = (category: string) => Answer;
+export type Lookup = (category: string) => Reading;
 
 /** Reads the visitor's answers as they are at this moment. Gives nothing while the tool is not on the page. */
 export type Reader = () => Lookup | undefined;
@@ -14,8 +14,10 @@ export interface Adapter {
   categories?: RegExp;
   /** What shows that the tool is on the page, in the words of a message. */
   expected: string;
-  /** Whether the visitor was never asked about this category, where the tool can tell. */
-  lacks?(category: string): boolean;
-  /** Starts to listen, once for the page. `changed` is for whenever the tool may have a new answer. */
-  open(changed: () => void): Reader;
+  /** Set where no event may tell of a withdrawal, so that the tool is polled even while it grants everything. */
+  needsPolling?: boolean;
+  /** Starts to listen. `changed` is for whenever the tool may have a new answer, and must not be called from here. */
+  open(changed: () => void, port: Port): Reader;
+  /** Stops listening. An adapter without it is opened once for the page. */
+  close?(): void;
 }

@@ -18,19 +18,20 @@ export function tryCall<Result>(action: () => Result): Result | undefined {
 }
 
 const parseCookies = cached((text) => {
-  const cookies = new Map<string, string | undefined>();
+  const cookies = new Map<string, string>();
   // Of two cookies with one name, the tools read the first.
   for (const pair of text.split('; ').reverse()) {
     const [name] = pair.split('=', 1);
-    const value = tryCall(() => decodeURIComponent(pair.slice(name.length + 1)));
-    cookies.set(name, value);
+    cookies.set(name, pair.slice(name.length + 1));
   }
   return cookies;
 });
 
 const allCookies = (): string => tryCall(() => document.cookie) ?? '';
 
-export const readCookie = (name: string): string => parseCookies(allCookies()).get(name) ?? '';
+export const readEncodedCookie = (name: string): string => parseCookies(allCookies()).get(name) ?? '';
+
+export const readCookie = (name: string): string => tryCall(() => decodeURIComponent(readEncodedCookie(name))) ?? '';
 
 export const readItem = (name: string): string => tryCall(() => localStorage.getItem(name)) ?? '';
 

@@ -1,21 +1,24 @@
 /** vanilla-cookieconsent 3. Its own API answers from memory, so the answers are read from its cookie. */
-import { toNames, toRecord } from '../support/fields.js';
+import { toNames, toRecord } from '../support/values.js';
 import { wallClock } from '../support/wall-clock.js';
 import type { Adapter } from './adapter.js';
 import { cached, readCookie, readItem } from './browser-storage.js';
+import { type Notice, noCategory } from './reading.js';
 import { pageStart } from './shared-answers.js';
 
 interface Globals {
   /** Absent when the tool is imported as a module. */
   CookieConsent?: {
     validConsent?(): boolean;
-    getConfig?(field: 'cookie'): { name: string; useLocalStorage?: boolean };
+    getConfig?(): { mode?: string; cookie: { name: string; useLocalStorage?: boolean } };
   };
   /** Set by the tool's `run`. */
   _ccRun?: boolean;
 }
 
 const USUAL_NAME = 'cc_cookie';
+
+const OPT_OUT_MODE: Notice = { problem: 'the opt-out mode is not followed', fix: 'Use opt-in, or a custom source' };
 
 const parse = cached((text) => {
   const { categories, services, lastConsentTimestamp, expirationTime } = toRecord(text) ?? {};
@@ -25,7 +28,7 @@ const parse = cached((text) => {
 });
 
 function readStored({ CookieConsent }: Globals): ReturnType<typeof parse> {
-  const { name, useLocalStorage } = CookieConsent?.getConfig?.('cookie') ?? {
+  const { name, useLocalStorage } = CookieConsent?.getConfig?.().cookie ?? {
     name: USUAL_NAME,
     useLocalStorage: !readCookie(USUAL_NAME),
   };
@@ -35,17 +38,18 @@ function readStored({ CookieConsent }: Globals): ReturnType<typeof parse> {
 }
 
 /** The cookie's `services` has an entry for each category of the banner. */
-const lacks = (category: string, offered: string[] = []): boolean =>
+const lacks = (category: string, offered: string[]): boolean =>
   offered.length > 0 && !category.split(' or ').some((name) => offered.includes(name));
 
 export const cookieconsent: Adapter = {
   defaults: { analytics: ['analytics'], marketing: ['marketing'], preferences: ['preferences or functionality'] },
   expected: 'CookieConsent.run(), with the cookie cc_cookie or else window.CookieConsent',
-  lacks: (category) => lacks(category, readStored(window as Globals)?.offered),
-  open(changed) {
+  open(changed, { bridge }) {
+    const { page } = bridge.link;
     const globals = window as Globals;
-    const mayHaveFired = globals._ccRun;
-    let hasFired = false;
+    /** Whether nobody was listening when the tool may have fired. Only a loader that came before `run` knows. */
+    const mayHaveFired = globals._ccRun && page.heardCookieConsent === undefined;
+    let hasFired = page.heardCookieConsent;
     let wasFound = false;
     for (const type of ['cc:onConsent', 'cc:onChange']) {
       addEventListener(type, () => {
@@ -68,8 +72,9 @@ export const cookieconsent: Adapter = {
       if (stored && (stored.givenAt > pageStart() || acceptsOldAnswer())) {
         const isGranted = (name: string): boolean => stored.granted.includes(name);
         return (category) =>
-          category.split(' or ').some(isGranted) || (lacks(category, stored.offered) ? undefined : false);
+          category.split(' or ').some(isGranted) || (lacks(category, stored.offered) ? noCategory(category) : false);
       }
+      if (globals.CookieConsent?.getConfig?.().mode === 'opt-out') return () => OPT_OUT_MODE;
       // An answer that was never found is in a cookie of another name.
       return wasFound || (!hasFired && hasBanner()) ? () => undefined : undefined;
     };

@@ -1,14 +1,18 @@
-import { isRecord, isText, toRecord } from '../support/fields.js';
 import { quote, show } from '../support/messages.js';
 import { isTypo } from '../support/spelling.js';
+import { isRecord, isText, toRecord } from '../support/values.js';
+import type { CustomConsentSource } from '../types/consent.js';
 import type { Adapter } from './adapter.js';
 import { cookiebot } from './cookiebot.js';
 import { cookieconsent } from './cookieconsent.js';
+import { cookieyes } from './cookieyes.js';
+import { customAdapter } from './custom.js';
 import { google } from './google.js';
 import { onetrust } from './onetrust.js';
 import { tcf } from './tcf.js';
+import { wordpress } from './wordpress.js';
 
-const ADAPTERS = new Map(Object.entries({ tcf, google, cookieconsent, onetrust, cookiebot }));
+const ADAPTERS = new Map(Object.entries({ tcf, google, cookieconsent, onetrust, cookiebot, wordpress, cookieyes }));
 const PREFIX = 'consent:';
 const STANDARD = ['analytics', 'marketing', 'preferences'] as const;
 const REPEATED_KEY = /("[^"]*")\s*:.*\1\s*:/s;
@@ -18,6 +22,7 @@ export interface ParsedSetting {
   name: string;
   /** By requirement, the categories that must all be granted. */
   mapping: Map<string, string[]>;
+  implied?: boolean;
   /** Exactly one of these two is set. `readSetting` keeps that so: an adapter beside a half-read mapping would grant by it. */
   adapter?: Adapter;
   error?: string;
@@ -48,11 +53,14 @@ function fill(setting: ParsedSetting, value: unknown): void {
   if (!given || (isJson && REPEATED_KEY.test(value))) {
     throw new Error(`must be a name, or JSON with each key once, got ${show(value)}`);
   }
-  const { source: name, mapping = {}, ...others } = given;
+  const { source, mapping = {}, implied = false, ...others } = given;
   const [other] = Object.keys(others);
-  if (other !== undefined) throw new Error(`the fields are "source" and "mapping", got ${quote(other)}`);
-  const adapter = ADAPTERS.get(name as string);
-  if (!adapter) throw new Error(`the source must be one of ${[...ADAPTERS.keys()].join(', ')}, got ${show(name)}`);
+  if (other !== undefined) throw new Error(`the fields are "source", "mapping" and "implied", got ${quote(other)}`);
+  const adapter = isRecord(source)
+    ? customAdapter(source as unknown as CustomConsentSource)
+    : ADAPTERS.get(source as string);
+  if (!adapter) throw new Error(`the source must be one of ${[...ADAPTERS.keys()].join(', ')}, got ${show(source)}`);
+  if (typeof implied !== 'boolean') throw new Error(`implied must be a boolean, got ${show(implied)}`);
   if (!isRecord(mapping)) throw new Error(`mapping must be an object, got ${show(mapping)}`);
 
   for (const word of STANDARD) setting.mapping.set(PREFIX + word, adapter.defaults[word]);
@@ -61,7 +69,8 @@ function fill(setting: ParsedSetting, value: unknown): void {
     if (categories === null) setting.mapping.delete(key);
     else setting.mapping.set(key, readCategories(key, categories, adapter));
   }
-  setting.name = name as string;
+  setting.name = isText(source) ? source : 'custom';
+  setting.implied = implied;
   setting.adapter = adapter;
 }
 

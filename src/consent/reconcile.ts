@@ -1,7 +1,7 @@
-import type { Answer, Lookup } from './adapter.js';
+import type { Answer } from './reading.js';
 
 /** The granted categories with commas between them, or nothing if there is no answer. */
-export type Grants = string | undefined;
+type Grants = string | undefined;
 
 const answerIn = (grants: Grants, category: string): Answer => grants?.split(',').includes(category);
 
@@ -9,7 +9,7 @@ const answerIn = (grants: Grants, category: string): Answer => grants?.split(','
  * Decides between what a tool says on this page and what its cookie says. A cookie that has changed since the tool last
  * reported was written by another page, and wins. Otherwise the two must agree.
  */
-export function createReconciler(): (reported: Grants, stored: Grants) => Lookup {
+export function createReconciler(): (reported: Grants, stored: Grants) => (category: string) => Answer {
   let last: { reported: Grants; stored: Grants; isCookieNewer: boolean } | undefined;
   return (reported, stored) => {
     if (!last || last.reported !== reported) last = { reported, stored, isCookieNewer: false };

@@ -1,19 +1,22 @@
 import { wallClock } from '../support/wall-clock.js';
-import type { Answer, Lookup } from './adapter.js';
 import { readItem, tryCall } from './browser-storage.js';
+import type { Answer } from './reading.js';
 
 /** Epoch milliseconds. An answer that was there before anyone listened may be this old. */
 export const pageStart = (): number => Math.floor(performance.timeOrigin);
 
+/** `default` is a grant that the visitor did not give. */
+export type SharedAnswer = Answer | 'default';
+
 interface TimedAnswer {
-  answer: Answer;
+  answer: SharedAnswer;
   /** Epoch milliseconds. */
   at: number;
 }
 
 function parseEntry(text: string | null): TimedAnswer {
   const [answer, at] = (text ?? '').split('_');
-  return { answer: answer === 'true' || (answer === 'false' ? false : undefined), at: +at || 0 };
+  return { answer: ([true, false, 'default'] as const).find((known) => `${known}` === answer), at: +at || 0 };
 }
 
 /**
@@ -27,7 +30,7 @@ export class SharedAnswers {
    * grant, or a stale tab could undo a withdrawal.
    */
   readonly #answers = new Map<string, TimedAnswer>();
-  /** The item as it was last merged. While it is the same, `read` parses nothing. */
+  /** The item as it was last merged. While it is the same, `refresh` parses nothing. */
   #lastText = '';
 
   /** `readStorage` gives a text that changes whenever the tool's stored answer does. */
@@ -37,15 +40,18 @@ export class SharedAnswers {
   }
 
   /** Takes what the tool has said at some time after `since`. A refusal counts as new, and all else as that old. */
-  record(answers: Map<string, Answer>, since: number): void {
+  record(answers: Map<string, SharedAnswer>, since: number): void {
     const entries = this.#mergeStored();
     const now = wallClock();
     for (const [category, answer] of answers) {
       const known = this.#answers.get(category);
+      const stored = parseEntry(entries.get(category)).answer;
       const isOutdated = known && known.at > since && known.at <= now;
       if (answer !== false && isOutdated) continue;
       // The want of an answer only ever takes a grant away. So nothing is stored before the first answer.
-      if (answer === undefined && !known?.answer && !parseEntry(entries.get(category)).answer) continue;
+      if (answer === undefined && !known?.answer && !stored) continue;
+      // A default gives way to the visitor's yes on an open page, and to their last refusal, however old.
+      if (answer === 'default' && (known?.answer === true || stored === false)) continue;
       const at = answer === false ? now : since;
       this.#answers.set(category, { answer, at });
       entries.set(category, `${answer}_${at}`);
@@ -53,15 +59,18 @@ export class SharedAnswers {
     if (`${entries}` !== this.#lastText) tryCall(() => localStorage.setItem(this.#item, `${entries}`));
   }
 
-  /** Takes a grant that the visitor did not give. It gives way to their last refusal, however old. */
-  grantByDefault(category: string): void {
-    const wasRefused = parseEntry(this.#mergeStored().get(category)).answer === false;
-    if (!wasRefused) this.record(new Map([[category, true]]), pageStart());
+  /** Whether the last answer that any page has stored is a refusal, however old. */
+  wasRefused(category: string): boolean {
+    return parseEntry(this.#mergeStored().get(category)).answer === false;
   }
 
-  read(): Lookup {
+  /** Takes what other pages have stored since. */
+  refresh(): void {
     if (readItem(this.#item) !== this.#lastText) this.#mergeStored();
-    return (category) => this.#answers.get(category)?.answer;
+  }
+
+  answerFor(category: string): SharedAnswer {
+    return this.#answers.get(category)?.answer;
   }
 
   #mergeStored(): URLSearchParams {
@@ -69,7 +78,10 @@ export class SharedAnswers {
     const entries = new URLSearchParams(this.#lastText);
     for (const [category, text] of entries) {
       const entry = parseEntry(text);
-      const isNewer = entry.at > (this.#answers.get(category)?.at ?? pageStart());
+      const known = this.#answers.get(category);
+      // Another page starts with its default, which says nothing against an answer here.
+      if (entry.answer === 'default' && known?.answer !== undefined) continue;
+      const isNewer = entry.at > (known?.at ?? pageStart());
       // An entry from the future was stored before the clock was put back.
       if (isNewer && entry.at <= wallClock() + 1000) this.#answers.set(category, entry);
     }
@@ -80,7 +92,7 @@ export class SharedAnswers {
   #doubtAfterBack(readStorage: () => string): void {
     let leftWith: string | undefined;
     const leave = (): void => {
-      this.read();
+      this.refresh();
       leftWith = readStorage();
     };
     const comeBack = (): void => {

@@ -1,38 +1,46 @@
 /** Any tool that follows IAB Europe's Transparency and Consent Framework, version 2. */
 import { wallClock } from '../support/wall-clock.js';
-import type { Adapter, Answer } from './adapter.js';
+import type { Adapter } from './adapter.js';
 import { cached, readCookie, readEverything, tryCall } from './browser-storage.js';
+import type { Answer, Notice } from './reading.js';
 import { pageStart, SharedAnswers } from './shared-answers.js';
 
 interface TcData {
   eventStatus?: string;
   tcString?: string;
+  cmpId?: number;
   gdprApplies?: boolean;
+  /** Set where the publisher's country lets it leave purpose 1 out of the dialog. */
+  purposeOneTreatment?: boolean;
   purpose?: { consents?: Record<number, boolean> };
 }
 
 type TcfApi = (command: string, version: 2, listener: (data: TcData | null, success: boolean) => void) => void;
 
-/** A TC string has one bit for each purpose, from this byte on. */
-const PURPOSES_OFFSET = 19;
 const PURPOSES = 24;
 
 /** The framework leaves storage to each tool. These are the usual names. */
-const readTcCookie = (): string => readCookie('euconsent-v2') || readCookie('eupubconsent-v2');
+const COOKIES = ['euconsent-v2', 'eupubconsent-v2'];
 
-const decode = cached((tcString) => tryCall(() => atob(tcString.slice(0, 32).replace(/-/g, '+').replace(/_/g, '/'))));
+const PURPOSE_ONE_UNASKED: Notice = { problem: 'the tool does not ask for purpose 1 (purposeOneTreatment)' };
 
-function hasPurpose(tcString: string, purpose: number): boolean {
-  const byte = decode(tcString)?.charCodeAt(PURPOSES_OFFSET + Math.floor((purpose - 1) / 8)) ?? 0;
-  return (byte & (0x80 >> ((purpose - 1) % 8))) !== 0;
+/** Reads the first fields of a TC string, which stand at fixed bits. `purposes` has a "0" or a "1" for each. */
+function decode(tcString = ''): { updatedAt: number; cmpId: number; purposes: string } {
+  const bytes = tryCall(() => atob(tcString.slice(0, 32).replace(/-/g, '+').replace(/_/g, '/'))) ?? '';
+  const bits = [...bytes].map((byte) => byte.charCodeAt(0).toString(2).padStart(8, '0')).join('');
+  const numberAt = (start: number, end: number): number => Number.parseInt(bits.slice(start, end), 2);
+  return { updatedAt: numberAt(42, 78), cmpId: numberAt(78, 90), purposes: bits.slice(152, 152 + PURPOSES) };
 }
 
-function answersIn({ eventStatus, tcString, purpose }: TcData): Map<string, Answer> {
+const decodeCookies = cached((text) => text.split(';').map((tcString) => decode(tcString)));
+
+function answersIn({ eventStatus, tcString, purpose, purposeOneTreatment }: TcData): Map<string, Answer> {
   const isAnswer = (eventStatus === 'tcloaded' || eventStatus === 'useractioncomplete') && tcString !== '';
   const answers = new Map<string, Answer>();
   for (let id = 1; id <= PURPOSES; id++) {
     const isGranted = purpose?.consents?.[id] === true;
-    if (isAnswer) answers.set(`${id}`, isGranted);
+    const wasAsked = isGranted || id !== 1 || !purposeOneTreatment;
+    if (isAnswer && wasAsked) answers.set(`${id}`, isGranted);
     // An open dialog grants and refuses nothing, but shows whether an earlier grant still stands.
     else if (!isGranted) answers.set(`${id}`, undefined);
   }
@@ -44,11 +52,21 @@ export const tcf: Adapter = {
   categories: /^([1-9]|1\d|2[0-4])$/,
   expected: 'an answer from __tcfapi',
   open(changed) {
-    const shared = new SharedAnswers('tcf', () => readTcCookie() || readEverything());
+    const shared = new SharedAnswers('tcf', () => purposesInCookies().join() || readEverything());
     let askedApi: TcfApi | undefined;
-    let hasReported = false;
-    let isExempt = false;
-    let hasCookie = false;
+    /** What the tool last reported, and the TC string in that. */
+    let latest: TcData | undefined;
+    let reported = decode();
+    /** Whether the tool has had a cookie since its last report. If that goes, its grants are in doubt. */
+    let hadCookie = false;
+
+    /** A cookie that a former tool has left, or that is older than this tool's answer, says nothing. */
+    function purposesInCookies(): string[] {
+      return decodeCookies(COOKIES.map(readCookie).join(';'))
+        .filter(({ cmpId }) => cmpId === latest?.cmpId || cmpId === reported.cmpId)
+        .filter(({ updatedAt }) => updatedAt >= (reported.updatedAt || 0))
+        .map(({ purposes }) => purposes);
+    }
 
     function listen(api: TcfApi): void {
       // The first call only repeats what the tool has known for some time.
@@ -56,9 +74,11 @@ export const tcf: Adapter = {
       api('addEventListener', 2, (data, success) => {
         if (!success || !data) return;
         const isClick = lastCall && data.eventStatus === 'useractioncomplete';
-        hasReported = true;
-        isExempt = data.gdprApplies === false;
-        if (!isExempt) shared.record(answersIn(data), isClick ? wallClock() : (lastCall ?? pageStart()));
+        latest = data;
+        reported = decode(data.tcString);
+        hadCookie = false;
+        if (data.gdprApplies !== false)
+          shared.record(answersIn(data), isClick ? wallClock() : (lastCall ?? pageStart()));
         lastCall = wallClock();
         changed();
       });
@@ -71,13 +91,19 @@ export const tcf: Adapter = {
         askedApi = api;
         listen(api);
       }
-      if (!hasReported) return undefined;
-      if (isExempt) return () => true;
-      const reported = shared.read();
-      const tcString = readTcCookie();
-      hasCookie ||= tcString !== '';
-      // A page without the queue leaves no note, but its tool writes the cookie.
-      return (id) => reported(id) && (!hasCookie || hasPurpose(tcString, +id) || undefined);
+      if (!latest) return undefined;
+      if (latest.gdprApplies === false) return () => 'default';
+      shared.refresh();
+      const cookies = purposesInCookies();
+      hadCookie ||= cookies.length > 0;
+      // A page without the queue shares nothing, but its tool writes the cookie.
+      const cookiesAgree = (id: string): boolean =>
+        cookies.length ? cookies.every((purposes) => purposes[+id - 1] === '1') : !hadCookie;
+      return (id) => {
+        const answer = shared.answerFor(id);
+        if (!answer && id === '1' && latest?.purposeOneTreatment) return PURPOSE_ONE_UNASKED;
+        return answer && (cookiesAgree(id) || undefined);
+      };
     };
   },
 };

@@ -5,8 +5,10 @@ import { setCookie } from './consent-mocks.js';
 
 const api = new CmpApi(7, 1, true);
 
-function encode(purposes) {
-  const model = Object.assign(new TCModel(), { cmpId: 7, vendorListVersion: 1, isServiceSpecific: true });
+/** `lastUpdated` is in epoch milliseconds. */
+function encode(purposes, { lastUpdated, ...fields } = {}) {
+  const model = Object.assign(new TCModel(), { cmpId: 7, vendorListVersion: 1, isServiceSpecific: true, ...fields });
+  if (lastUpdated) model.lastUpdated = new Date(lastUpdated);
   model.purposeConsents.set(purposes);
   return SegmentEncoder.encode(model, 'core');
 }
@@ -19,8 +21,10 @@ function store(tcString) {
 
 window.cmp = {
   api,
-  answer(purposes) {
-    const tcString = encode(purposes);
+  encode,
+  setCookie,
+  answer(purposes, fields) {
+    const tcString = encode(purposes, fields);
     api.update(tcString, false);
     store(tcString);
   },
