@@ -11,7 +11,13 @@ export interface EventBridgeProps {
   nonce?: string;
 }
 
-/** Puts the loader into the server's HTML, so that events from before hydration are kept. Renders nothing. */
+/**
+ * Puts the loader into the server's HTML, so that events from before hydration are kept. Renders nothing.
+ *
+ * @example
+ * <NextMQRootClientEventBridge nonce={nonce} />
+ * <NextMQClientProvider processor={processor}>{children}</NextMQClientProvider>
+ */
 export function NextMQRootClientEventBridge({ eventName, nonce }: EventBridgeProps): ReactNode {
   const name = eventName || 'nextmq';
   const within = useContext(ScopeContext);

@@ -9,7 +9,13 @@ export function NextMQClientProvider(props: ProviderProps): ReactNode {
   return <Provider {...props} renderRedirect={renderRedirect} />;
 }
 
-/** The bridge component and the provider in one. */
+/**
+ * The bridge component and the provider in one. Wrap your layout's children in it. From a Server Component, pass only
+ * functions that come from a `'use client'` file.
+ *
+ * @example
+ * <NextMQ handlers={{ 'analytics.*': { post: '/api/collect' } }}>{children}</NextMQ>
+ */
 export function NextMQ({ nonce, ...props }: NextMQProps): ReactNode {
   return (
     <>

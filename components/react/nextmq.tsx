@@ -6,7 +6,14 @@ import type { NextMQProps, ProviderProps } from './provider.js';
 /** Loads the runtime, provides the handlers while it is mounted, and renders the JSX that they return. */
 export const NextMQClientProvider: (props: ProviderProps) => ReactNode = Provider;
 
-/** The provider, with the props that it has under Next.js. */
+/**
+ * Gives the queue its settings while it is mounted, and renders the JSX that handlers return. Wrap your app in it.
+ *
+ * @example
+ * <NextMQ handlers={{ 'cart.add': { load: () => import('./cart-add') } }}>
+ *   <App />
+ * </NextMQ>
+ */
 export function NextMQ({ nonce, eventName, ...props }: NextMQProps): ReactNode {
   return <Provider {...props} eventName={eventName || 'nextmq'} />;
 }

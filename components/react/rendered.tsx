@@ -52,7 +52,13 @@ export function RenderedList(props: ListProps): ReactNode {
   ));
 }
 
-/** Inside JSX that a handler returned: a function that removes that JSX. */
+/**
+ * Inside JSX that a handler returned: a function that removes that JSX.
+ *
+ * @example
+ * const Notice = () => <button onClick={useDismiss()}>Added to your cart</button>;
+ * export default () => <Notice />;
+ */
 export function useDismiss(): () => void {
   const dismiss = useContext(DismissContext);
   if (!dismiss) throw new Error('[nextmq] useDismiss must be called inside JSX that a handler returned');

@@ -59,7 +59,13 @@ export function useScope(hook: string): Scope {
   return scope;
 }
 
-/** The bridge of the nearest provider. Its identity never changes. */
+/**
+ * The bridge of the nearest provider. Its identity never changes.
+ *
+ * @example
+ * const { enqueue } = useNextmq();
+ * return <button onClick={() => enqueue('cart.add', { ean })}>Add to cart</button>;
+ */
 export function useNextmq(): ProviderBridge {
   return useScope('useNextmq').bridge;
 }

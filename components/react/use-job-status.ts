@@ -2,6 +2,7 @@ import { useMemo, useSyncExternalStore } from 'react';
 import type { JobState, JobStatus } from '../../src/types/job.js';
 import { type Scope, useScope } from './scope.js';
 
+/** What `useJobStatus` returns. */
 export interface JobView<Result = unknown> {
   /** `null` without a job. */
   status: JobStatus | null;
@@ -39,7 +40,14 @@ function watchJob({ bridge, eventName }: Scope, id: string | null | undefined): 
   return [subscribe, () => view];
 }
 
-/** Follows one job. The component re-renders for that job only. */
+/**
+ * Follows one job. The component re-renders for that job only.
+ *
+ * @example
+ * const [id, setId] = useState<string | null>(null);
+ * const { status } = useJobStatus(id);
+ * return <button onClick={() => setId(enqueue('cart.add', { ean }))}>{status ?? 'Add to cart'}</button>;
+ */
 export function useJobStatus<Result = unknown>(id: string | null | undefined): JobView<Result> {
   const scope = useScope('useJobStatus');
   const [subscribe, read] = useMemo(() => watchJob(scope, id), [scope, id]);

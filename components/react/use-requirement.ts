@@ -9,7 +9,12 @@ function subscribe(notify: () => void): Undo {
   return onRequirementsChange(notify);
 }
 
-/** Whether a requirement is met. `false` on a server and during hydration, so that the two agree. */
+/**
+ * Whether a requirement is met. `false` on a server and during hydration, so that the two agree.
+ *
+ * @example
+ * return useRequirement('consent:marketing') ? <Video /> : <AskForConsent />;
+ */
 export function useRequirement(name: Requirement): boolean {
   return useSyncExternalStore(
     subscribe,

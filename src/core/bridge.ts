@@ -6,6 +6,7 @@ import type { Requirement } from '../types/job.js';
 import type { LinkedBridge } from '../types/link.js';
 import { serverBridge } from './server-bridge.js';
 
+/** The event that the default instance listens to. */
 export const NEXTMQ_EVENT_NAME = 'nextmq';
 
 let hasRuntime = false;
@@ -20,6 +21,11 @@ export const rootBridge = (): Bridge => {
 /**
  * The bridge for an event name, which starts listening now. It needs no script tag, and shares the queue of one.
  * The runtime is a chunk of your bundle, fetched for the first job or once the page is idle.
+ *
+ * @example
+ * const queue = getBridge();
+ * queue.configure({ handlers: { 'cart.add': { load: () => import('./cart-add.js') } } });
+ * queue.enqueue('cart.add', { ean: '42' });
  */
 export function getBridge(eventName: string = NEXTMQ_EVENT_NAME): Bridge {
   const bridge = rootBridge().instance(eventName);
@@ -36,11 +42,18 @@ export function getBridge(eventName: string = NEXTMQ_EVENT_NAME): Bridge {
   return bridge;
 }
 
-/** Only `true` meets a requirement. All instances on the page share them. Does nothing on a server. */
+/**
+ * Answers a requirement: `true` meets it, `false` refuses it, and `undefined` means not known yet. All instances on the
+ * page share the answers. Does nothing on a server.
+ *
+ * @example
+ * setRequirement('signed-in', true);
+ */
 export function setRequirement(key: Requirement, met: boolean | undefined): void {
   rootBridge().setRequirement(key, met);
 }
 
+/** Whether a requirement is met. Always `false` on a server. */
 export function getRequirement(key: Requirement): boolean {
   return rootBridge().getRequirement(key);
 }

@@ -5,6 +5,9 @@ import type { AnyPayload, Job } from '../types/job.js';
 
 /**
  * The context of the handler that is running. Browsers cannot carry it across an `await`: after one, pass the job.
+ *
+ * @example
+ * const fetchForJob = (url: string) => fetch(url, { signal: useJobContext().signal });
  */
 export function useJobContext<Payload = AnyPayload>(job?: Job<Payload>): JobContext<Payload> {
   const context = contextOf(job);
@@ -16,7 +19,13 @@ export function useJobContext<Payload = AnyPayload>(job?: Job<Payload>): JobCont
   );
 }
 
-/** For testing composables: returns a function that calls its argument inside one new context, with no queue or DOM. */
+/**
+ * For testing handlers: returns a function that calls its argument inside one new context, with no queue or DOM.
+ *
+ * @example
+ * const run = createJobContext({ type: 'cart.add', payload: { ean: '7' } });
+ * expect(run(addToCart)).toBe('Added 7');
+ */
 export function createJobContext<Payload = AnyPayload>(
   fields: Pick<Job, 'type'> & Partial<Job<Payload>>,
 ): <Result>(action: (job: Job<Payload>, context: JobContext<Payload>) => Result) => Result {

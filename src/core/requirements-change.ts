@@ -44,7 +44,12 @@ function watch(page: Page): Set<[RequirementListener]> {
   return listeners;
 }
 
-/** Calls the listener once for each change of a requirement, whoever made it. Does nothing on a server. */
+/**
+ * Calls the listener once for each change of a requirement, whoever made it. Does nothing on a server.
+ *
+ * @example
+ * const stop = onRequirementsChange((key, answer) => console.log(key, answer));
+ */
 export function onRequirementsChange(listener: RequirementListener): Undo {
   const page = (rootBridge() as Partial<LinkedBridge>).link?.page;
   if (typeof listener !== 'function') logError(`onRequirementsChange takes a function, got ${show(listener)}`);
