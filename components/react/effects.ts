@@ -1,33 +1,27 @@
 import { useEffect, useInsertionEffect, useLayoutEffect, useState } from 'react';
 import { getBridge } from '../../src/core/bridge.js';
-import type { Config, Undo } from '../../src/types/bridge.js';
+import type { Bridge, Config } from '../../src/types/bridge.js';
 import type { Middleware } from '../../src/types/handler.js';
-import { provideConfig } from './config.js';
+import type { LinkedBridge } from '../../src/types/link.js';
+import { provideConfig, updatePrepare } from './config.js';
 import type { Display } from './display.js';
 import type { RenderRedirect } from './rendered.js';
 import type { Scope } from './scope.js';
+import { type ConfigRef, customSourceOf, fingerprint } from './stable-config.js';
 
 interface EffectsProps {
   scope: Scope;
   display: Display;
   renderRedirect: RenderRedirect | undefined;
   eventName: string | undefined;
-  config: Config;
+  config: ConfigRef['current'];
+  prepare: Config['prepare'];
 }
 
 let lastRank = 0;
 
 /** React 18 warns of a layout effect on a server, where no effect runs. */
 const useEarlyEffect = typeof window === 'undefined' ? useEffect : useLayoutEffect;
-
-/** Changes when a setting does, and not when only an identity does. */
-function describe(config: Config): string {
-  try {
-    return JSON.stringify(config, (_, value) => (typeof value === 'function' ? true : value));
-  } catch {
-    return `${Object.keys(config)}`;
-  }
-}
 
 /** Completes a job whose handler threw the framework's redirect, and lets the framework follow it. */
 const completeOnRedirect =
@@ -43,29 +37,40 @@ const completeOnRedirect =
  * Stands before the provider's children, so its layout effect runs before all of theirs. It cleans up in a passive
  * effect, because React also undoes layout effects while a Suspense boundary above shows its fallback.
  */
-export function Effects({ scope, display, renderRedirect, eventName, config }: EffectsProps): null {
-  const [latest] = useState(() => ({ rank: ++lastRank, current: config }));
-  const [undos] = useState<(Undo | undefined)[]>([]);
+export function Effects({ scope, display, renderRedirect, eventName, config, prepare }: EffectsProps): null {
+  const [latest] = useState(
+    (): ConfigRef => ({ rank: ++lastRank, current: config, prepare, sourceStandIns: new Map() }),
+  );
+  const [undos] = useState<(((next?: Bridge) => void) | undefined)[]>([]);
 
-  const cleanUp = (): void => {
+  const cleanUp = (next?: Bridge): void => {
     display.isVisible = false;
-    for (const undo of undos.splice(0)) undo?.();
+    for (const undo of undos.splice(0)) undo?.(next);
   };
 
   useInsertionEffect(() => {
     latest.current = config;
+    latest.prepare = prepare;
   });
 
   useEarlyEffect(() => {
-    cleanUp();
     const bridge = getBridge(scope.eventName);
+    cleanUp(bridge);
     undos.push(
       provideConfig(bridge, latest),
       renderRedirect && bridge.use(completeOnRedirect(renderRedirect, display)),
     );
     display.isVisible = true;
     if (!display.stop) display.collect(bridge);
-  }, [eventName, describe(config)]);
+  }, [eventName, fingerprint(config)]);
+
+  useEarlyEffect(() => updatePrepare(getBridge(scope.eventName)), [prepare]);
+
+  // A `read` that closes over React's state has no other way to say that the answers have changed.
+  const read = customSourceOf(config)?.read;
+  useEarlyEffect(() => {
+    if (read) (getBridge(scope.eventName) as LinkedBridge).link.page.consent?.recheck();
+  }, [read]);
 
   // biome-ignore lint/correctness/useExhaustiveDependencies: every render's `cleanUp` does the same
   useEffect(() => cleanUp, []);

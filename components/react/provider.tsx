@@ -22,7 +22,7 @@ export interface NextMQProps extends ProviderProps {
 
 /** The provider, with a place for what a framework adds. */
 export function Provider(props: ProviderProps & { renderRedirect?: RenderRedirect }): ReactNode {
-  const { children, eventName, dismissKey, renderRedirect, ...config } = props;
+  const { children, eventName, dismissKey, renderRedirect, prepare, ...config } = props;
   const outer = useContext(ScopeContext);
   const [scope] = useState(() => createScope(eventName));
   const [display] = useState(createDisplay);
@@ -37,7 +37,14 @@ export function Provider(props: ProviderProps & { renderRedirect?: RenderRedirec
 
   return (
     <ScopeContext.Provider value={scope}>
-      <Effects scope={scope} display={display} renderRedirect={renderRedirect} eventName={eventName} config={config} />
+      <Effects
+        scope={scope}
+        display={display}
+        renderRedirect={renderRedirect}
+        eventName={eventName}
+        config={config}
+        prepare={prepare}
+      />
       {children}
       <RenderedList display={display} renderRedirect={renderRedirect} />
     </ScopeContext.Provider>

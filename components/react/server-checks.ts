@@ -1,7 +1,10 @@
 /** For Server Components only: messages that name the fix, where React's own would not. */
 import { type ComponentType, createElement, type ReactNode } from 'react';
+import type { CustomConsentSource } from '../../src/types/consent.js';
 import type { Route } from '../../src/types/handler.js';
 import type { ProviderProps } from './provider.js';
+
+const FIX = "Export it from a file that starts with 'use client'";
 
 /** React marks what comes from a `'use client'` or `'use server'` file. Nothing else may be read of it. */
 const isReference = (value: object): boolean => '$$typeof' in value;
@@ -10,17 +13,38 @@ const isPlain = (value: unknown): value is object => !!value && typeof value ===
 
 function checkFunction(name: string, value: unknown): void {
   if (typeof value !== 'function' || isReference(value)) return;
-  throw new Error(
-    `[nextmq] ${name} must be a function for the browser, got one from a Server Component. ` +
-      "Export it from a file that starts with 'use client'",
-  );
+  throw new Error(`[nextmq] ${name} must be a function for the browser, got one from a Server Component. ${FIX}`);
+}
+
+/** A function that must answer at once cannot be a Server Action either. */
+function checkSynchronous(name: string, value: unknown): void {
+  checkFunction(name, value);
+  if (Object(value).$$typeof !== Symbol.for('react.server.reference')) return;
+  throw new Error(`[nextmq] ${name} must be a function for the browser, got a Server Action. ${FIX}`);
+}
+
+function checkRoute(pattern: string, { load, headers, body }: Route): void {
+  const subject = `of route ${JSON.stringify(pattern)}`;
+  checkFunction(`the load ${subject}`, load);
+  checkSynchronous(`the headers ${subject}`, headers);
+  checkSynchronous(`the body ${subject}`, body);
+}
+
+function checkConsent(consent: unknown): void {
+  const source = isPlain(consent) && 'source' in consent && consent.source;
+  if (!isPlain(source)) return;
+  const { read, subscribe } = source as CustomConsentSource;
+  checkSynchronous('the read of the consent source', read);
+  checkSynchronous('the subscribe of the consent source', subscribe);
 }
 
 export function checkProps<Props extends ProviderProps>(Provider: ComponentType<Props>): (props: Props) => ReactNode {
   return function CheckedProvider(props) {
     checkFunction('processor', props.processor);
+    checkSynchronous('prepare', props.prepare);
+    checkConsent(props.consent);
     for (const [pattern, route] of isPlain(props.handlers) ? Object.entries(props.handlers) : []) {
-      if (isPlain(route)) checkFunction(`the load of route ${JSON.stringify(pattern)}`, (route as Route).load);
+      if (isPlain(route)) checkRoute(pattern, route);
     }
     return createElement(Provider, props);
   };
@@ -35,5 +59,6 @@ const clientOnly = (hook: string) => (): never => {
 
 export const useDismiss = clientOnly('useDismiss');
 export const useJobStatus = clientOnly('useJobStatus');
+export const useJobs = clientOnly('useJobs');
 export const useNextmq = clientOnly('useNextmq');
 export const useRequirement = clientOnly('useRequirement');

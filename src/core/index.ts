@@ -1,5 +1,5 @@
-export type { Bridge, Config, Queue, Snapshot } from '../types/bridge.js';
-export type { ConsentSetting, ConsentSource } from '../types/consent.js';
+export type { Bridge, Config, JobList, Queue, Snapshot } from '../types/bridge.js';
+export type { ConsentSetting, ConsentSource, CustomConsentSource } from '../types/consent.js';
 export type {
   Batch,
   Handler,
@@ -32,3 +32,4 @@ export { getBridge, getRequirement, NEXTMQ_EVENT_NAME, setRequirement } from './
 export { createJobContext, useJobContext } from './job-context.js';
 export { isQueueError } from './queue-error.js';
 export { onRequirementsChange, type RequirementListener } from './requirements-change.js';
+export { watchJobs } from './watch-jobs.js';

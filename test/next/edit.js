@@ -4,14 +4,14 @@ import { expect } from 'vitest';
 import { eventually } from '../support/browser.js';
 import { openHydrated } from './app.js';
 
-/** Edits the handler of the page in cases/ named `edited`, under `next dev`. */
+/** Edits the handler of the page in cases/ named `edited`, under `next dev`. Its `setupRoute` must follow. */
 export async function expectEditToRun(url, folder) {
   const { tab } = await openHydrated(url);
   // A layout's provider may have brought the runtime before the page's own is mounted.
   await eventually(tab, () => nextmq.link.port.routes.has('job')).toBe(true);
   const runJob = () => tab.evaluate(() => nextmq.result(nextmq.enqueue('job', window.mark)));
   await tab.evaluate(() => Reflect.set(window, 'mark', 'same page'));
-  expect(await runJob()).toBe('old code, same page');
+  expect(await runJob()).toBe('old code, 1 set-up, same page');
 
   const path = join(folder, 'handler.js');
   const source = readFileSync(path, 'utf8').replace('old code', 'new code');
@@ -21,5 +21,5 @@ export async function expectEditToRun(url, folder) {
     writeFileSync(path, `${source}export const save = ${++saves};\n`);
     return runJob();
   };
-  await expect.poll(saveAndRun, { interval: 2000, timeout: 60_000 }).toBe('new code, same page');
+  await expect.poll(saveAndRun, { interval: 2000, timeout: 60_000 }).toBe('new code, 1 set-up, same page');
 }

@@ -65,6 +65,66 @@ test('when an inner provider goes, the outer one’s handlers and processor are 
   expect([await run('job'), await run('other')]).toEqual(['outer', 'outer']);
 });
 
+test.each([
+  ['processor', (handler) => ({ processor: handler })],
+  ['wider pattern', (handler) => ({ handlers: { '*': loads(handler) } })],
+  ['processor and rule for that pattern', (handler) => ({ processor: handler, handlers: { job: { timeout: 500 } } })],
+])('the job of an unmounted provider waits for it, in spite of the root’s %s', async (_, rootProps) => {
+  const rootHandler = vi.fn();
+  const app = (inner) => <Provider {...rootProps(rootHandler)}>{inner}</Provider>;
+  const inner = <Provider handlers={{ job: loads(() => 'inner') }} />;
+  render(app(inner));
+  const id = bridge.enqueue('job', null, { delay: 60_000 });
+  render(app());
+  queue.promote(id);
+  expect(await waitingFor(id)).toEqual(['handler']);
+  render(app(inner));
+  expect([await bridge.result(id), rootHandler.mock.calls]).toEqual(['inner', []]);
+});
+
+test('the processor gets a type that is taken out of handlers, and one that had only rules', async () => {
+  const app = (handlers, inner) => (
+    <Provider processor={() => 'processor'} handlers={handlers}>
+      {inner}
+    </Provider>
+  );
+  render(app({ job: loads(() => 'route') }, <Provider handlers={{ other: { timeout: 500 } }} />));
+  render(app({}));
+  expect([await run('job'), await run('other')]).toEqual(['processor', 'processor']);
+});
+
+test('copyTo follows the prop, and a copy waits while the provider of its handler is away', async () => {
+  const app = (copyTo, inner) => (
+    <Provider processor={() => 'processor'} handlers={{ buy: { copyTo }, 'own.*': loads((job) => job.type) }}>
+      {inner}
+    </Provider>
+  );
+  const pixel = <Provider handlers={{ 'pixel.*': loads((job) => job.original.type) }} />;
+  render(app(['own'], pixel));
+  expect(await Promise.all((await run('buy')).map(bridge.result))).toEqual(['own.buy']);
+  render(app(['pixel']));
+  const [copy] = await run('buy');
+  expect(await waitingFor(copy)).toEqual(['handler']);
+  render(app(['pixel'], pixel));
+  expect(await bridge.result(copy)).toBe('buy');
+});
+
+test('a module is set up once, through a change of props and a new provider', async () => {
+  const stop = vi.fn();
+  const module = { setupRoute: vi.fn(() => stop), default: () => {} };
+  bridge.setRequirement(name, true);
+  for (const [key, timeout] of [
+    ['first', 500],
+    ['first', 600],
+    ['second', 600],
+  ]) {
+    render(<Provider key={key} handlers={{ job: { load: async () => module, requirements: name, timeout } }} />);
+    await run('job');
+  }
+  bridge.setRequirement(name, false);
+  await expect.poll(() => [module.setupRoute.mock.calls.length, stop.mock.calls.length]).toEqual([1, 1]);
+});
+
 test('a provider that takes the place of another keeps its own routes', async () => {
   render(<Provider key="first" handlers={{ job: { ...loads(() => 'first'), requirements: 'never' } }} />);
   render(<Provider key="second" handlers={{ job: { ...loads(() => 'second'), requirements: [] } }} />);
