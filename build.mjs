@@ -44,6 +44,7 @@ const BUNDLED = {
   'react-parts.js': 'components/react/parts.ts',
   'react-devtools.js': 'components/react/devtools.ts',
   'react-devtools-panel.js': 'components/react/devtools-panel.ts',
+  'react-jobs.js': 'components/react/use-jobs.ts',
   'react-requirement.js': 'components/react/use-requirement.ts',
   'react-client.js': 'components/react/client.ts',
   'react-server-checks.js': 'components/react/server-checks.ts',

@@ -4,7 +4,7 @@ import { checkProps } from './server-checks.js';
 
 export * from '../../src/core/index.js';
 export { NextMQDevTools } from './client.js';
-export { useDismiss, useJobStatus, useNextmq, useRequirement } from './server-checks.js';
+export { useDismiss, useJobStatus, useJobs, useNextmq, useRequirement } from './server-checks.js';
 
 export const NextMQ = checkProps(client.NextMQ);
 export const NextMQClientProvider = checkProps(client.NextMQClientProvider);

@@ -7,4 +7,5 @@ export { useDismiss, useJobStatus, useNextmq } from './parts.js';
 export type { NextMQProps, ProviderProps } from './provider.js';
 export type { ProviderBridge } from './scope.js';
 export type { JobView } from './use-job-status.js';
+export { useJobs } from './use-jobs.js';
 export { useRequirement } from './use-requirement.js';

@@ -63,8 +63,15 @@ describe.each([
   test.each([
     ['processor', 'processor must be a function for the browser'],
     ['load', 'the load of route "job" must be a function for the browser'],
+    ['prepare', 'prepare must be a function for the browser, got one from a Server Component'],
+    ['action', 'prepare must be a function for the browser, got a Server Action'],
+    ['headers', 'the headers of route "job" must be a function for the browser'],
+    ['body', 'the body of route "job" must be a function for the browser'],
+    ['read', 'the read of the consent source must be a function for the browser'],
+    ['subscribe', 'the subscribe of the consent source must be a function for the browser'],
+    ['useJobs', 'useJobs must be called in a Client Component'],
     ['hook', 'useNextmq must be called in a Client Component'],
-  ])('a %s in a Server Component gets a message that names the fix', async (mistake, message) => {
+  ])('the mistake “%s” in a Server Component gets a message that names the fix', async (mistake, message) => {
     await (await fetch(url(`/mistakes?mistake=${mistake}`))).text();
     await expect.poll(server.output).toMatch(new RegExp(`\\[nextmq\\] ${message}.*'use client'`));
   });

@@ -84,11 +84,11 @@ test('every entry imports on a server, and exports only what is meant to last', 
       )
     ).trim();
   const core = 'createJobContext getBridge getRequirement isQueueError onRequirementsChange setRequirement';
-  expect(await exportsOf(app, 'nextmq/core')).toBe(`NEXTMQ_EVENT_NAME ${core} useJobContext`);
+  expect(await exportsOf(app, 'nextmq/core')).toBe(`NEXTMQ_EVENT_NAME ${core} useJobContext watchJobs`);
   expect(await exportsOf(app, 'nextmq/devtools')).toBe('');
   // In the checkout, which has the optional peers.
   const components = 'NEXTMQ_EVENT_NAME NextMQ NextMQClientProvider NextMQDevTools';
-  const rest = `${core} useDismiss useJobContext useJobStatus useNextmq useRequirement`;
+  const rest = `${core} useDismiss useJobContext useJobStatus useJobs useNextmq useRequirement watchJobs`;
   expect(await exportsOf('.', 'nextmq/react')).toBe(`${components} ${rest}`);
   expect(await exportsOf('.', 'nextmq')).toBe(`${components} NextMQRootClientEventBridge ${rest}`);
 });

@@ -2,7 +2,7 @@
 import { createElement } from 'react';
 import { renderToString } from 'react-dom/server';
 import { expect, test, vi } from 'vitest';
-import { getBridge, NextMQClientProvider, useDismiss, useJobStatus, useNextmq } from '../../src/index.ts';
+import { getBridge, NextMQClientProvider, useDismiss, useJobStatus, useJobs, useNextmq } from '../../src/index.ts';
 
 test('on a server the bridge keeps nothing, and says why it takes no job', async () => {
   const log = vi.spyOn(console, 'error').mockImplementation(() => {});
@@ -21,6 +21,7 @@ test('the provider adds no DOM, and useJobStatus has no status without a job', (
 test.each([
   ['useNextmq', useNextmq],
   ['useJobStatus', useJobStatus],
+  ['useJobs', useJobs],
   ['useDismiss', useDismiss],
 ])('%s in the wrong place throws a message that names it', (name, hook) => {
   expect(() => renderToString(createElement(hook))).toThrow(`[nextmq] ${name} must be called inside`);
