@@ -21,6 +21,14 @@ const stateOf = (tab, type) =>
     return { status, attempt, result: typeof result === 'string' ? result : undefined };
   }, type);
 
+/** The server of another build has none of this one's chunks, and knows none of its Server Actions. */
+function answerAsNewBuild(route) {
+  const headers = route.request().headers();
+  const action = headers['next-action'];
+  if (action) return route.continue({ headers: { ...headers, 'next-action': `${action.slice(0, -8)}00000000` } });
+  return route.request().url().includes('/_next/static/') ? route.fulfill({ status: 404 }) : route.continue();
+}
+
 describe.each([14, 15, 16])('Next.js %i', (version) => {
   const folder = installApp('next', 'runner', `next-${version}`);
   const { build, start } = nextCommands(folder);
@@ -85,6 +93,20 @@ describe.each([14, 15, 16])('Next.js %i', (version) => {
     await textOf(tab, '.note').toEqual(['early']);
     expect([tab.url(), await tab.evaluate(() => history.length)]).toEqual([url('/other'), entries + newEntries]);
     expect(problems).toEqual([]);
+  });
+
+  test.each([
+    ['kept.route', 'load-failed', 'the chunk got kept.route'],
+    ['kept.import', 'ChunkLoadError', 'the chunk got kept.import'],
+    ['kept.action', 'UnrecognizedActionError', 'the server got kept.action'],
+  ])('after a deploy, %s fails with %s in the old tab, and runs after a reload', async (type, cause, result) => {
+    const { tab } = await openHydrated(url(''));
+    await tab.route('**/*', answerAsNewBuild);
+    const id = await tab.evaluate((type) => nextmq.enqueue(type), type);
+    expect(await tab.evaluate((id) => nextmq.result(id).catch(({ code, name }) => code ?? name), id)).toBe(cause);
+    await tab.unroute('**/*');
+    await tab.reload();
+    await eventually(tab, (id) => nextmq.getJobStatus(id)?.result, id).toBe(result);
   });
 
   describe.each(['notFound', 'notFound in JSX'])('%s', (type) => {

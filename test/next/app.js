@@ -1,10 +1,11 @@
 /** A copy of demo/next outside the checkout, with the packed package installed and the pages of cases/ and the docs added. */
-import { cpSync, mkdtempSync, rmSync } from 'node:fs';
+import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { prepareApp } from '../../demo/next/install.mjs';
 import { context, whenReady } from '../support/browser.js';
+import { example } from '../support/examples.js';
 import { nextCommands, writeSamples } from './commands.js';
 
 export function createApp() {
@@ -13,6 +14,7 @@ export function createApp() {
   cpSync('test/next/cases', folder, { recursive: true });
   cpSync('dist', join(folder, 'public/nextmq'), { recursive: true });
   writeSamples('docs/next.md', 'app/', join(folder, 'app/(docs)/docs'));
+  writeFileSync(join(folder, 'app/(cases)/hydration/hydrated.tsx'), example('docs/react.md', 'function Hydrated'));
   prepareApp(folder);
   return { folder, ...nextCommands(folder), remove: () => rmSync(folder, { recursive: true, force: true }) };
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { addFrame, eventually, gate, hitsOf, serve } from '../support/browser.js';
+import { addFrame, eventually, gate, hitsOf, idle, serve } from '../support/browser.js';
 import { press } from '../support/panel.js';
 import { open, openHydrated, textOf } from './app.js';
 
@@ -58,6 +58,20 @@ export function testWrapper(url) {
     expect(problems).toEqual([]);
   });
 
+  test('a server file passes prepare, headers, body and a consent source, and useJobs counts the copy', async () => {
+    const requests = [];
+    const { tab, problems } = await openHydrated(url('/functions'));
+    await tab.route('**/collect', (route) => requests.push(route.request()) && route.fulfill({ status: 204 }));
+    await tab.evaluate(() => send({ type: 'buy', payload: 'kettle' }));
+    await textOf(tab, 'output').toEqual(['1 unsent']);
+    await tab.evaluate(() => Object.assign(window, { token: 'secret' }).nextmq.setRequirement('signed-in', true));
+    await textOf(tab, 'output').toEqual(['0 unsent']);
+    expect([requests.map((request) => [request.headers()['x-token'], request.postData()]), problems]).toEqual([
+      [['secret', 'own.buy: kettle, prepared, prepared']],
+      [],
+    ]);
+  });
+
   test('a script tag and the wrapper share one queue', async () => {
     const { tab, problems } = await open(url('/shared'));
     expect(await tab.evaluate(() => nextmq.result(nextmq.enqueue('tagged', 1)))).toBe('handled 1');
@@ -80,6 +94,22 @@ export function testWrapper(url) {
     chunks.open();
     expect([await tab.evaluate((id) => nextmq.result(id), id), problems]).toEqual(['first got 2', []]);
     expect(await tab.evaluate(() => nextmq.link.isHydrating)).toBe(false);
+  });
+
+  test.each([
+    ['is lost to hydration', 'rename.early', 'Renamed', 'From the server'],
+    ['stays if it waits for the docs’ requirement', 'rename.gated', 'From the server', 'Renamed'],
+  ])('a change to the DOM by a tag’s handler %s', async (_, type, before, after) => {
+    const chunks = gate();
+    const { tab } = await open(url('/hydration'), (tab) =>
+      tab.route('**/_next/**/*.js*', (route) => chunks().then(() => route.continue())),
+    );
+    await tab.evaluate((type) => nextmq.enqueue(type), type);
+    await idle(tab);
+    await textOf(tab, 'h1').toEqual([before]);
+    chunks.open();
+    await eventually(tab, () => nextmq.getRequirement('hydrated')).toBe(true);
+    await textOf(tab, 'h1').toEqual([after]);
   });
 
   test('under a strict CSP the nonce lets the loader run, and </script> in a name stays text', async () => {

@@ -6,4 +6,7 @@ export const handlers = {
   byUrl: '/base/echo.js',
   leave: { load: async () => ({ default: () => leave() }), retries: 1 },
   describe: { load: async () => ({ default: (job) => describe(job) }) },
+  'kept.*': { persist: true },
+  'kept.action': { load: async () => ({ default: (job) => describe(job) }) },
+  'kept.route': { load: () => import('./lazy') },
 };

@@ -1,0 +1,1 @@
+export default (job) => `the chunk got ${job.type}`;

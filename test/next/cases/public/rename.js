@@ -1,0 +1,3 @@
+export default () => {
+  document.querySelector('h1').textContent = 'Renamed';
+};
