@@ -14,6 +14,7 @@ const env = {
   NODE_ENV: undefined,
   FORCE_COLOR: undefined,
   NO_COLOR: '1',
+  ASTRO_TELEMETRY_DISABLED: '1',
   NEXT_TELEMETRY_DISABLED: '1',
 };
 
@@ -27,7 +28,7 @@ export const run = (cwd, command, ...rest) =>
 /** Writes each sample of a docs page whose first line names a file under `prefix`. */
 export function writeSamples(page, prefix, folder) {
   for (const { code } of codeBlocks(page)) {
-    const [, name] = code.match(/^\/\/ (\S+\.\w+)\n/) ?? [];
+    const [, name] = code.match(/^(?:\/\/|<!--) (\S+\.\w+)(?: -->)?\n/) ?? [];
     if (!name?.startsWith(prefix)) continue;
     const path = join(folder, name.slice(prefix.length));
     mkdirSync(dirname(path), { recursive: true });
