@@ -1,6 +1,6 @@
 /** Builds dist/: each file with esbuild, then the type declarations with tsc. */
 import { execFileSync } from 'node:child_process';
-import { readdir, readFile, rm } from 'node:fs/promises';
+import { readFile, rm } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { build, transform } from 'esbuild';
 
@@ -28,7 +28,7 @@ const SERVED = {
 };
 
 /**
- * Modules for a bundler. Their white space stays, because removing it would drop the comments which bundlers read. What a page
+ * Modules for a bundler. They are not minified, because that would drop the comments which bundlers read. What a page
  * may do without is a file of its own: a bundler gives each page all that any page uses of a file.
  */
 const BUNDLED = {
@@ -87,22 +87,6 @@ const cssAsText = {
   },
 };
 
-/**
- * Properties that only the runtime's own stages use, which the minifier may therefore shorten. A name that is left off
- * the list only costs bytes. One that a contract has too would break it, so the build refuses that.
- */
-async function privateNames() {
-  const names = (await readFile('src/runtime/private-names.txt', 'utf8')).trim().split(/\s+/).join('|');
-  for (const file of [...(await readdir('src/types')).map((name) => `src/types/${name}`), 'src/persist/records.ts']) {
-    const [, name] = new RegExp(`^ +(?:readonly )?(${names})\\??[:(<]`, 'm').exec(await readFile(file, 'utf8')) ?? [];
-    if (name) throw new Error(`${file} has the field ${name}. Remove it from src/runtime/private-names.txt`);
-  }
-  return new RegExp(`^(${names})$`);
-}
-
-const mangleProps = await privateNames();
-const WITH_RUNTIME = ['nextmq.full.js', 'runtime.js', 'runtime.bundler.js'];
-
 const COMMON = {
   bundle: true,
   target: BROWSERS,
@@ -121,7 +105,6 @@ const buildEach = (files, options) =>
       entryPoints: [source],
       outfile: `dist/${file}`,
       sourcemap: 'linked',
-      ...(WITH_RUNTIME.includes(file) && { mangleProps, minifyIdentifiers: true }),
       banner: { js: BANNERS[file] ?? '' },
     }),
   );
