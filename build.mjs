@@ -56,7 +56,15 @@ const BUNDLED = {
   'next-no-server-script.js': 'components/next/no-server-script.ts',
 };
 
+/** Has Chromium compile the whole file off the main thread while it downloads, and not each function at its first call. */
+const COMPILE_HINT = '//# allFunctionsCalledOnLoad';
+
 const BANNERS = {
+  'nextmq.full.js': COMPILE_HINT,
+  'runtime.js': COMPILE_HINT,
+  'storage.js': COMPILE_HINT,
+  'post.js': COMPILE_HINT,
+  'consent.js': COMPILE_HINT,
   'react-client.js': "'use client';",
   'next-client.js': "'use client';",
   'devtools.js': '/*! @license Lit: Copyright 2017 Google LLC, BSD-3-Clause */',

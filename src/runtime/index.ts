@@ -72,7 +72,7 @@ export function createQueue(bridge: LinkedBridge, name: string, locate: LocateCh
     makeRoom: () => cancellations.step(),
     accept(task, time) {
       placement.place(task, time);
-      wake();
+      if (!urlQueues.joinsWaitingBatch(task)) wake();
     },
   });
   const intake: Intake = new Intake({

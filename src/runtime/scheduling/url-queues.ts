@@ -1,3 +1,4 @@
+import { batchSize } from '../../support/batch-size.js';
 import type { MonotonicTime } from '../../support/clock.js';
 import type { Heap } from '../../support/heap.js';
 import type { Transport, UrlQueue } from '../../types/port.js';
@@ -37,6 +38,14 @@ export class UrlQueues {
       next = Math.min(next, this.#show(url, lane, lane.failedBefore, now), this.#show(url, lane, lane.ready, now));
     }
     return next;
+  }
+
+  /** Whether the job stands behind others in a batch that is not full. The visit that is planned for those will do. */
+  joinsWaitingBatch(task: Task): boolean {
+    const { heap, timer } = task;
+    if (!heap || heap.first === task || timer || !this.#needs.lanes.byUrl.size) return false;
+    const rules = this.#needs.routes.forJob((heap.first as Task).job);
+    return rules.target.kind === 'post' && heap.size < batchSize(rules);
   }
 
   #show(url: string, lane: UrlLane, jobs: Heap<Task>, now: MonotonicTime): NextWorkAt {
