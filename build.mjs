@@ -106,16 +106,23 @@ const COMMON = {
 };
 const AS_SCRIPT = { ...COMMON, format: 'iife', minify: true };
 
-const buildEach = (files, options) =>
-  Object.entries(files).map(([file, source]) =>
-    build({
-      ...options,
-      entryPoints: [source],
-      outfile: `dist/${file}`,
-      sourcemap: 'linked',
-      banner: { js: BANNERS[file] ?? '' },
-    }),
-  );
+async function buildFile(file, source, options) {
+  const output = { outfile: `dist/${file}`, sourcemap: 'linked', banner: { js: BANNERS[file] ?? '' } };
+  await build({ ...options, ...output, entryPoints: [source] });
+  if (!options.minify) return;
+  // esbuild minifies each source file by itself. A second pass sees them as one, and follows the first source map.
+  await build({
+    ...options,
+    ...output,
+    bundle: false,
+    external: [],
+    format: undefined,
+    entryPoints: [output.outfile],
+    allowOverwrite: true,
+  });
+}
+
+const buildEach = (files, options) => Object.entries(files).map(([file, source]) => buildFile(file, source, options));
 
 await rm('dist', { recursive: true, force: true });
 

@@ -10,7 +10,8 @@ const tag = document.currentScript as HTMLScriptElement | null;
 const attributes = tag?.dataset || {};
 const { baseURI } = document;
 
-install();
+// The runtime is in this file, so there is nothing to fetch.
+install(() => {});
 const bridge = window.nextmq.instance(attributes.eventName || 'nextmq') as LinkedBridge;
 const { page } = bridge.link;
 

@@ -1,9 +1,10 @@
 /** The script that the server puts into the HTML. The build turns it into the string `INLINE_LOADER`. */
 import { install } from '../../src/loader/install.js';
+import { fetchRuntime } from '../../src/loader/runtime-loader.js';
 import type { LinkedBridge } from '../../src/types/link.js';
 
 const isFirst = !(window.nextmq as { link?: unknown } | undefined)?.link;
-install();
+install(fetchRuntime);
 const bridge = window.nextmq.instance(decodeURIComponent(document.currentScript?.dataset.eventName || 'nextmq'));
 
 // A script tag may bring the runtime long before the provider brings its handlers.

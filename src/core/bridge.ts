@@ -1,4 +1,5 @@
 import { install } from '../loader/install.js';
+import { fetchRuntime } from '../loader/runtime-loader.js';
 import { keepContextsApart } from '../support/context.js';
 import { whenIdle } from '../support/when-idle.js';
 import type { Bridge } from '../types/bridge.js';
@@ -14,7 +15,7 @@ let hasRuntime = false;
 /** The page's bridge, without claiming its event name. */
 export const rootBridge = (): Bridge => {
   if (typeof window === 'undefined') return serverBridge;
-  install();
+  install(fetchRuntime);
   return window.nextmq;
 };
 

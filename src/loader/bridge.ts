@@ -7,7 +7,7 @@ import type { Job, JobOptions } from '../types/job.js';
 import type { Call, Commands, Link, LinkedBridge, Port, Stamp } from '../types/link.js';
 import { page } from './page.js';
 import { pageUrl } from './page-url.js';
-import { loadRuntime, locateRuntime } from './runtime-loader.js';
+import type { FetchRuntime } from './runtime-loader.js';
 
 const BUFFER_LIMIT = 100_000;
 
@@ -16,7 +16,7 @@ const idSuffix = `.${randomName()}`;
 let serial = 0;
 
 /** Makes the bridge for an event name. It listens only once `instance` has claimed that name. */
-export const createBridge = (name: string): LinkedBridge => {
+export const createBridge = (name: string, fetchRuntime: FetchRuntime): LinkedBridge => {
   const buffered: Link['buffered'] = new Map();
   const link: Link = { calls: [], buffered, page, copy, listener: (event) => add((event as CustomEvent).detail) };
   let sent = 0;
@@ -30,7 +30,7 @@ export const createBridge = (name: string): LinkedBridge => {
     (method: 'result' | 'ready') =>
     <Answer>(id?: unknown): Promise<Answer> =>
       new Promise((resolve, reject) => {
-        loadRuntime();
+        fetchRuntime();
         send(...([method, resolve, reject, id] as Call));
       });
 
@@ -44,7 +44,7 @@ export const createBridge = (name: string): LinkedBridge => {
   const add = (detail: unknown): string | null => {
     const stamp: Stamp = { id: ++serial + idSuffix, createdAt: wallClock(), pageUrl: pageUrl() };
     if (link.run) return (link.port as Port).push(detail, stamp, serial);
-    loadRuntime();
+    fetchRuntime();
     if (sent++ === BUFFER_LIMIT) logError('queue-full before the runtime has come');
     if (sent > BUFFER_LIMIT) return null;
     const kept = copy(detail);
@@ -93,10 +93,10 @@ export const createBridge = (name: string): LinkedBridge => {
     },
     configure: (config) => {
       send('configure', config, document.baseURI);
-      if (config?.runtime) locateRuntime(config.runtime);
+      if (config?.runtime) fetchRuntime(config.runtime);
     },
     instance: (eventName) => {
-      const other = page.instances.get(eventName) || createBridge(eventName);
+      const other = page.instances.get(eventName) || createBridge(eventName, fetchRuntime);
       addEventListener(eventName, other.link.listener, true);
       return other;
     },

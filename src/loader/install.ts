@@ -2,6 +2,7 @@ import type { JobDetail } from '../types/job.js';
 import type { LinkedBridge } from '../types/link.js';
 import { createBridge } from './bridge.js';
 import { page } from './page.js';
+import type { FetchRuntime } from './runtime-loader.js';
 
 /** vanilla-cookieconsent says only once that a stored answer still holds. The consent chunk may come too late for that. */
 const listenForCookieConsent = (): void => {
@@ -12,10 +13,10 @@ const listenForCookieConsent = (): void => {
 };
 
 /** Makes `window.nextmq` the bridge, unless it already is. It may be the push array, or an element with that id. */
-export const install = (): void => {
+export const install = (fetchRuntime: FetchRuntime): void => {
   const early = window.nextmq as Partial<LinkedBridge & JobDetail[]> | undefined;
   if (!early?.link) {
-    window.nextmq = createBridge('nextmq');
+    window.nextmq = createBridge('nextmq', fetchRuntime);
     listenForCookieConsent();
     early?.forEach?.(window.nextmq.push);
   }

@@ -26,16 +26,19 @@ const tryRuntime = async (failures: number): Promise<void> => {
   }
 };
 
-/** Fetches the runtime unless that is under way, and tries until it is there. */
-export const loadRuntime = (): void => {
-  if (isWanted) return;
-  isWanted = true;
-  tryRuntime(0);
-};
+/**
+ * Without a location: fetches the runtime unless that is under way, and tries until it is there. With one: says where
+ * the runtime is, and if it is already wanted, tries that place at once.
+ */
+export type FetchRuntime = (location?: Config['runtime']) => void;
 
-/** Says where the runtime is. If it is already wanted, that place is tried at once. */
-export const locateRuntime = (location: Config['runtime']): void => {
-  runtime = location;
-  baseUrl = document.baseURI;
-  if (isWanted) tryRuntime(0);
+export const fetchRuntime: FetchRuntime = (location) => {
+  if (location) {
+    runtime = location;
+    baseUrl = document.baseURI;
+    if (isWanted) tryRuntime(0);
+  } else if (!isWanted) {
+    isWanted = true;
+    tryRuntime(0);
+  }
 };

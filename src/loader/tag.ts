@@ -1,11 +1,12 @@
 import { whenIdle } from '../support/when-idle.js';
 import type { Config } from '../types/bridge.js';
 import { install } from './install.js';
+import { fetchRuntime } from './runtime-loader.js';
 
 const tag = document.currentScript as HTMLScriptElement | null;
 const attributes = tag?.dataset || {};
 
-install();
+install(fetchRuntime);
 const bridge = window.nextmq.instance(attributes.eventName || 'nextmq');
 
 // The runtime reads the map and the rest of the tag, so that a fault in them gets a full message.

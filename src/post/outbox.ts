@@ -1,3 +1,4 @@
+import { batchSize } from '../support/batch-size.js';
 import type { MonotonicTime } from '../support/clock.js';
 import type { Port, UrlQueue } from '../types/port.js';
 import type { Answer } from './answer.js';
@@ -5,7 +6,7 @@ import { Backoff } from './backoff.js';
 import { Endpoint } from './endpoint.js';
 import { keepaliveRoom } from './request.js';
 import { postError, rejectAll, type SerializedJob } from './serialized-job.js';
-import { batchSize, StartedJobs } from './started-jobs.js';
+import { StartedJobs } from './started-jobs.js';
 
 const BATCH_WAIT = 1000;
 /** More jobs than fit in the `keepalive` quota, however small they are. */

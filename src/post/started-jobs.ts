@@ -1,14 +1,12 @@
-import type { Port, Rules } from '../types/port.js';
+import { batchSize } from '../support/batch-size.js';
+import type { Port } from '../types/port.js';
 import { mayShareRequest } from './request-shape.js';
 import { type SerializedJob, sizeOf } from './serialized-job.js';
 
-const BATCH_SIZE = 100;
 /** A flush on exit goes in pieces, so that some still fit when the page's own beacons have used part of the quota. */
 const EXIT_BYTES = 16_000;
 /** A batch that keeps failing is divided by this. Halving would take more tries than a job has, and a backoff for each. */
 const SHRINK_BY = 4;
-
-export const batchSize = ({ batch }: Rules): number => Math.floor(batch.size ?? BATCH_SIZE);
 
 /** The jobs of one URL whose attempt has started and that are in no request, and the sizes in which they may go. */
 export class StartedJobs {
