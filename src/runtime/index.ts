@@ -26,8 +26,7 @@ import { Routes } from './routing/routes.js';
 import { Attempt, type AttemptNeeds } from './running/attempt.js';
 import { Lanes } from './scheduling/lanes.js';
 import { Placement } from './scheduling/placement.js';
-import { PlannedFetches } from './scheduling/planned-fetches.js';
-import { PlannedSetups } from './scheduling/planned-setups.js';
+import { PlannedLoads } from './scheduling/planned-loads.js';
 import { Requirements } from './scheduling/requirements.js';
 import { Scheduler } from './scheduling/scheduler.js';
 import { Slices } from './scheduling/slices.js';
@@ -107,30 +106,14 @@ export function createQueue(bridge: LinkedBridge, name: string, locate: LocateCh
   };
   const lanes = new Lanes();
   const timers = new Timers();
-  const fetches = new PlannedFetches({
-    routes,
-    downloads,
-    requirements,
-    sweeps,
-    onCalledOff: () => placement.placeAll(),
-  });
-  const setups = new PlannedSetups({
-    routes,
-    chunks,
-    requirements,
-    world,
-    sweeps,
-    start: (...given) => port.startSetup?.(...given),
-    onCalledOff: () => placement.placeAll(),
-  });
+  const loads = new PlannedLoads({ port: () => port, routes, downloads, chunks, requirements, world, sweeps });
   const placement: Placement = new Placement({
     link,
     ledger,
     cancellations,
     routes,
     missing,
-    fetches,
-    setups,
+    loads,
     requirements,
     world,
     lanes,

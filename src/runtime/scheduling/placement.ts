@@ -10,8 +10,7 @@ import type { MissingHandlers } from '../routing/missing-handlers.js';
 import type { Routes } from '../routing/routes.js';
 import type { Lanes } from './lanes.js';
 import { planWait, type WaitPlan } from './plan-wait.js';
-import type { PlannedFetches } from './planned-fetches.js';
-import type { PlannedSetups } from './planned-setups.js';
+import type { PlannedLoads } from './planned-loads.js';
 import type { Requirements } from './requirements.js';
 import type { Sweeps } from './sweeps.js';
 import type { Timers } from './timers.js';
@@ -23,8 +22,7 @@ interface Needs {
   cancellations: Cancellations;
   routes: Routes;
   missing: MissingHandlers;
-  fetches: PlannedFetches;
-  setups: PlannedSetups;
+  loads: PlannedLoads;
   requirements: Requirements;
   world: World;
   lanes: Lanes;
@@ -152,23 +150,18 @@ export class Placement {
 
   /** Carries out the plan for a job that cannot start. */
   #hold(task: Task, rules: Rules, waits: Wait[], expiresAt: MonotonicTime): Readiness {
-    const { ledger, routes, missing, fetches, setups, world, lanes, timers } = this.#needs;
+    const { routes, missing, world, lanes, timers } = this.#needs;
     const isAwaited = rules.target.kind === 'none' && rules.target.isAwaited;
     const patience = routes.hasAnyHandler && !world.isPrerendering && !isAwaited ? rules.timeout : 0;
     const plan = planWait(task, waits, !!lanes.of(rules).limits.ordered, patience);
     if (plan.phase) task.note(plan.phase);
     if (waits.some(isHandler)) missing.add(task.job);
 
-    const error = this.#reasonToGiveUp(task, rules, plan);
-    if (error) ledger.fail(task, error);
-    // A set-up that has failed has been logged, once for all its jobs.
-    const setupError = plan.phase === 'setup' && setups.plan(task, rules);
-    if (setupError) ledger.setStatus(task, 'failed', setupError);
+    this.#askForCode(task, rules, plan);
     if (task.hasEnded) return 'not';
 
     task.deadline = plan.deadline;
     task.awaited = plan.wantsModule === 'now' ? rules.source : undefined;
-    if (plan.wantsModule && rules.source) fetches.plan(task, rules.source, plan.wantsModule);
     task.holdIn(this.#setFor(plan));
     if (plan.keepsPlace) lanes.add(task, rules);
     else task.leaveHeap();
@@ -181,11 +174,18 @@ export class Placement {
     return lacksCode ? this.#lackingCode : undefined;
   }
 
-  /** The error of a job whose code will not come. */
-  #reasonToGiveUp(task: Task, { source, timeout }: Rules, plan: WaitPlan): Error | undefined {
+  /** Fails the job if its code will not come. */
+  #askForCode(task: Task, rules: Rules, plan: WaitPlan): void {
+    const { ledger, loads } = this.#needs;
     if (plan.deadline !== undefined && plan.wakeAt <= readClock()) {
-      return queueError('no-handler', `no-handler after ${timeout} ms. Give the type a route`);
+      ledger.fail(task, queueError('no-handler', `no-handler after ${rules.timeout} ms. Give the type a route`));
+    } else if (plan.wantsModule && rules.source) {
+      const error = loads.fetch(task, rules.source, plan.wantsModule);
+      if (error) ledger.fail(task, error);
+    } else if (plan.phase === 'setup') {
+      const error = loads.setUp(task, rules);
+      // The set-up has logged it, once for all its jobs.
+      if (error) ledger.setStatus(task, 'failed', error);
     }
-    return plan.wantsModule === 'now' && source ? this.#needs.fetches.failureOf(task, source) : undefined;
   }
 }
