@@ -201,3 +201,10 @@ test('a sender cannot pass its job off as a copy', async () => {
   await settle();
   expect(got.own[0].original).toBeUndefined();
 });
+
+test('the id of a retry is never that of another copy', async () => {
+  const { mq, queue } = await shopPage({ 'shop.*': { copyTo: ['own', 'own-1'], requirements: 'c' } });
+  const copies = await mq.result(mq.enqueue('shop.buy'));
+  mq.cancel(copies[0]);
+  expect(copies).not.toContain(queue.retry(copies[0]));
+});

@@ -122,3 +122,8 @@ test('a value that is no function gets a message, and the one before stays', asy
   await settle();
   expect([ran, logs]).toEqual([[{ user: 1 }], [expect.stringContaining('prepare must be a function')]]);
 });
+
+test('a malformed job, which cannot meet it, is announced without its payload', async () => {
+  const { mq } = await readyPage({ prepare: () => {} });
+  expect(mq.getJobStatus(mq.enqueue('job', 'secret', { delay: 'soon' })).job.payload).toBeUndefined();
+});

@@ -30,7 +30,7 @@ export class Copies {
     fields.type = `${name}.${type}`;
     fields.payload = copy(fields.payload);
 
-    const job: Job = { id: `${id}-${name}`, createdAt, pageUrl, original: { id, type }, ...fields };
+    const job: Job = { id: `${name}.${id}`, createdAt, pageUrl, original: { id, type }, ...fields };
     if (origin) job.origin = origin;
     const task = createTask(job, fields, job.id, original.order + place, original.sentAt);
     task.keyTtl = original.keyTtl;

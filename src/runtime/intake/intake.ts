@@ -58,6 +58,8 @@ export class Intake {
       ledger.dismiss(ledger.turnAway(task), 'replaced');
     } else if (past?.refusal || problem) {
       task.isInvalid = true;
+      // It cannot meet `prepare`, which may have been meant to scrub it.
+      if (this.#prepare && !isRestored) job.payload = undefined;
       ledger.fail(ledger.turnAway(task), queueError(past?.refusal ?? 'invalid-job', problem));
     } else if (isRestored || !this.#prepare || this.#preparer.apply(task, this.#prepare)) {
       return this.#enter(task, fields, time);
