@@ -219,7 +219,8 @@ describe('cookieconsent', () => {
   });
 
   test('has no answer once it is reset', async () => {
-    const tab = await openGranted(await siteWith('cookieconsent', asModule()));
+    // In WebKit the tool fails to erase a cookie whose domain is an IP address.
+    const tab = await openGranted(await siteWith('cookieconsent', asModule({ cookie: { domain: '' } })));
     await tab.evaluate(() => tool.reset(true));
     expect(await attempt(tab)).toBe('pending');
   });
@@ -317,6 +318,8 @@ describe('@cookieyes/core', () => {
       window.dataLayer = [];
       await window.attempt('early');
       await connected();
+      // In Firefox the driver has run one while it opened the page.
+      while (navigator.userActivation.isActive) await new Promise((resolve) => setTimeout(resolve, 100));
       await window.loadTool();
       hit([dataLayer[0][2].analytics_storage, await window.attempt('late')]);
     };

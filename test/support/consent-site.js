@@ -31,8 +31,16 @@ export const FILES = {
   '/collect': 200,
 };
 
+/** Each site is a new origin. But cookies ignore the port, and WebKit's driver keeps them from test to test. */
+function clearCookiesOnFirstVisit() {
+  if (localStorage.wasVisited) return;
+  localStorage.wasVisited = true;
+  // biome-ignore lint/suspicious/noDocumentCookie: WebKit has no cookieStore
+  for (const pair of document.cookie.split('; ')) document.cookie = `${pair.split('=')[0]}=; max-age=0; path=/`;
+}
+
 /** Text, because vitest rewrites an `import()` in a function. */
-export const BODY = '<body><script>importUrl = (url) => import(url)</script>';
+export const BODY = `<body><script>importUrl = (url) => import(url)</script>${script(clearCookiesOnFirstVisit)}`;
 
 export const ROUTES = { job: { url: '/handler.js', requirements: 'consent:analytics' } };
 

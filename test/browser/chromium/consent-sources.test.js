@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { goBack } from '../../support/back.js';
 import { eventually, failing, hitsOf, logsOf, openTab, script, visit } from '../../support/browser.js';
@@ -132,4 +133,28 @@ test.each(RECIPES)('the recipe with %s sees a withdrawal from before Back', asyn
   await answer(tab, false);
   const run = await goBack(tab);
   expect([await run(() => window.attempt('back')), site.count('/handler.js')]).toEqual(['pending', 0]);
+});
+
+test('google keeps a granted default after Back from a page that has the same default', async () => {
+  const grantByDefault = () => {
+    window.dataLayer = [['consent', 'default', { analytics_storage: 'granted' }]];
+  };
+  const site = await siteWith('google', script(grantByDefault));
+  const tab = await openTab(site.origin);
+  await connect(tab);
+  await tab.goto(`${site.origin}/?next`);
+  await connect(tab);
+  await tab.evaluate(() => localStorage.setItem('basket', 'kettle'));
+  const run = await goBack(tab);
+  expect(await run(() => window.attempt('back'))).toBe('completed');
+});
+
+test('beside the 1.1 runtime, the chunk follows its tool and says why a job waits', async () => {
+  const setting = JSON.stringify({ source: 'cookieyes', mapping: { 'consent:video': 'video' } });
+  const site = await siteWith(setting, script(cookieyes));
+  site.files['/nextmq/runtime.js'] = readFileSync('test/fixtures/runtime-1.1.txt', 'utf8');
+  const tab = await openGranted(site);
+  expect(await attempt(tab)).toBe('completed');
+  await tab.evaluate(() => nextmq.enqueue('job', 'held', { requirements: 'consent:video' }));
+  await eventually(tab, () => logs).toEqual([expect.stringContaining('no category "video"')]);
 });
