@@ -5,11 +5,16 @@ export const PAGES = [
   ...readdirSync('docs').flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
 ];
 
-export const codeBlocks = (page) =>
-  [...readFileSync(page, 'utf8').matchAll(/^```(\w*)\n(.*?)^```$/gms)].map(([, language, code]) => ({
-    language,
-    code,
-  }));
+export const blocksIn = (text) =>
+  [...text.matchAll(/^```(\w*)\n(.*?)^```$/gms)].map(([, language, code]) => ({ language, code }));
+
+export const codeBlocks = (page) => blocksIn(readFileSync(page, 'utf8'));
+
+/** The text under each second-level heading of a docs page, by that heading. */
+export function sectionsOf(page) {
+  const [, ...sections] = readFileSync(page, 'utf8').split(/^## /m);
+  return Object.fromEntries(sections.map((text) => [text.split('\n')[0], text]));
+}
 
 /** The one code block of a docs page that contains this text. */
 export function example(page, text) {

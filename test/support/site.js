@@ -49,7 +49,8 @@ export const failing = (times, content, status = 503) => {
 };
 
 /**
- * `files` maps a path to its text, or to a function of the request that gives the text, a status, `{ redirect }`, or nothing for the file in dist/.
+ * `files` maps a path to its text, or to a function of the request that gives the text, a status, `{ redirect }`,
+ * `{ body, headers }` to send as it is, or nothing for the file in dist/.
  * A path with no extension is a page. `/handler.js` reports its job's payload to the server, which lists it in `hits`.
  */
 export async function startSite(files = {}, headers = {}, dist = join(import.meta.dirname, '../../dist')) {
@@ -73,6 +74,7 @@ export async function startSite(files = {}, headers = {}, dist = join(import.met
     const content = typeof entry === 'function' ? await entry(request) : entry;
     if (typeof content === 'number') return response.writeHead(content).end();
     if (content?.redirect) return response.writeHead(301, { location: content.redirect }).end();
+    if (content?.body) return response.writeHead(200, content.headers).end(content.body);
     if (content === undefined) {
       request.url = request.url.replace('/nextmq/', '/');
       return serveDist(request, response);
