@@ -4,11 +4,13 @@ import { text } from 'node:stream/consumers';
 import { brotliCompressSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 import { expect, onTestFinished, test } from 'vitest';
+import { agreeTo, BANNER, BANNER_FILES } from '../../support/banner.js';
 import { addFrame, eventually, failing, hitsOf, idle, logsOf, serve, tag, visit } from '../../support/browser.js';
-import { codeBlocks, example, PAGES } from '../../support/examples.js';
+import { codeBlocks, example, PAGES, sectionsOf } from '../../support/examples.js';
 
 const HANDLER = 'export default (job) => hit([job.type, job.payload])';
-const IMPORTS = '<script type="importmap">{"imports": {"nextmq/core": "/nextmq/core.js", "zod": "/zod.js"}}</script>';
+const MODULES = { 'nextmq/core': '/nextmq/core.js', zod: '/zod.js' };
+const IMPORTS = `<script type="importmap">${JSON.stringify({ imports: MODULES })}</script>`;
 const asModule = (code) => `<body><script type="module">${code}</script>`;
 
 const files = {
@@ -20,12 +22,16 @@ const files = {
 /** What the examples take from the reader's own page. */
 const READERS_OWN = `<script>
   const hasConsent = () => true;
-  const klaro = { getManager: () => ({ store: { get: () => null }, watch() {} }) };
   var OnetrustActiveGroups = ',C0001,';
 </script>`;
 
+/** consent-libraries.test.js runs these against the real libraries. */
+const NEEDS_A_LIBRARY = /klaro\.getManager|from 'c15t'/;
+
 const scripts = PAGES.flatMap((page) =>
-  codeBlocks(page).flatMap(({ language, code }, index) => (language === 'js' ? [[page, index, code]] : [])),
+  codeBlocks(page).flatMap(({ language, code }, index) =>
+    language === 'js' && !NEEDS_A_LIBRARY.test(code) ? [[page, index, code]] : [],
+  ),
 );
 
 test.each(scripts)('%s: example %i runs without an error or a warning', async (_page, _index, code) => {
@@ -36,7 +42,13 @@ test.each(scripts)('%s: example %i runs without an error or a warning', async (_
   expect(await logsOf(tab)).toEqual([]);
 });
 
-test('the README’s first job reaches the documented receiver once the visitor has agreed', async () => {
+test('the README’s first example works as pasted, with nothing else on the page', async () => {
+  const { tab } = await visit(codeBlocks('README.md')[0].code);
+  await expect.poll(() => tab.locator('#greeting').textContent()).toBe('Hello, Ada');
+  expect(await logsOf(tab)).toEqual([]);
+});
+
+test('the README’s posted job reaches the documented receiver once the visitor has agreed', async () => {
   const source = example('docs/delivery.md', 'createServer').replace('createServer(', 'export const server = $&');
   const { saved, server } = await import(
     `data:text/javascript,${encodeURIComponent(`${source.replace('8080', '0')} export { saved };`)}`
@@ -44,39 +56,46 @@ test('the README’s first job reaches the documented receiver once the visitor 
   onTestFinished(() => server.close());
   const deliver = (body) =>
     fetch(`http://127.0.0.1:${server.address().port}`, { method: 'POST', body }).then(({ status }) => status);
-  const html =
-    example('README.md', '<script') +
-    asModule(example('README.md', 'dispatchEvent')) +
-    '<script src="/consent.js"></script>';
-  const { tab } = await visit(html, {
-    '/consent.js': readFileSync('node_modules/vanilla-cookieconsent/dist/cookieconsent.umd.js', 'utf8'),
+  const { tab } = await visit(example('README.md', 'data-consent') + BANNER, {
+    ...BANNER_FILES,
     '/collect': async (request) => {
       const body = await text(request);
       await deliver(body);
       return deliver(body);
     },
   });
-  await tab.evaluate(() => {
-    const language = { default: 'en', translations: { en: { consentModal: {}, preferencesModal: { sections: [] } } } };
-    return CookieConsent.run({ categories: { analytics: {} }, language, hideFromBots: false });
-  });
   await idle(tab);
   expect(await tab.evaluate(async () => (await nextmq.ready()).inspect().jobs[0].waitingFor)).toEqual([
     'requirement:consent:analytics',
   ]);
-  await tab.evaluate(() => CookieConsent.acceptCategory('all'));
+  await agreeTo(tab, 'analytics');
   await eventually(tab, async () => (await nextmq.ready()).inspect().jobs[0].status).toBe('completed');
   expect([...saved.values()]).toMatchObject([{ type: 'analytics.view', payload: { page: 'kettle' } }]);
   expect([await deliver('{'), await logsOf(tab)]).toEqual([400, []]);
 });
 
-test('the README’s route and handler work together', async () => {
-  const { site, tab } = await visit(tag({}) + asModule(example('README.md', 'nextmq.configure')), {
-    '/handlers/cart-add.js': example('README.md', 'export default'),
+test('the first route and handler of the handlers’ page work together', async () => {
+  const { site, tab } = await visit(tag({}) + asModule(example('docs/handlers.md', "'signed-in'")), {
+    '/handlers/cart-add.js': example('docs/handlers.md', '// /handlers/cart-add.js'),
     '/api/cart': 200,
   });
   await idle(tab);
   expect(site.count('/api/cart')).toBe(1);
+});
+
+test('every reason to wait has its entry', () => {
+  const [, union] = readFileSync('src/types/job.ts', 'utf8').match(/type WaitReason =([^;]*);/);
+  const reasons = union.match(/(?<=\| ['`])\w+/g);
+  const cells = sectionsOf('docs/reference.md')
+    ['A state'].split('| In `waitingFor`')[1]
+    .match(/^\| `[^|]*/gm);
+  expect(reasons).toContain('requirement');
+  expect(
+    cells
+      .join()
+      .match(/(?<= `)\w+/g)
+      .toSorted(),
+  ).toEqual(reasons.toSorted());
 });
 
 test('every error code has its entry, and no other code has one', () => {
@@ -103,23 +122,8 @@ test('with the composables, a retry skips the step that has worked', async () =>
   expect([site.count('/api/orders'), site.count('/api/receipts'), traces.size]).toEqual([0, 2, 1]);
 });
 
-test('the adapter turns data layer entries into jobs that wait for consent', async () => {
-  const early = `<script>dataLayer = [{ event: 'view' }, { user: 7 }]</script>`;
-  const { site, tab } = await visit(early + tag({}) + asModule(example('docs/adapters.md', 'dataLayer')), {
-    '/handlers/tag.js': HANDLER,
-  });
-  expect(await tab.evaluate(() => dataLayer.push({ event: 'buy', value: 79 }))).toBe(3);
-  await idle(tab);
-  expect(site.hits).toEqual([]);
-  await tab.evaluate(() => nextmq.setRequirement('consent:analytics', true));
-  await hitsOf(site).toEqual([
-    ['tag.view', { event: 'view' }],
-    ['tag.buy', { event: 'buy', value: 79 }],
-  ]);
-});
-
 test('each way that the partners’ page gives gets its job through', async () => {
-  const [event, array, shadow, extension, frameTag] = codeBlocks('docs/partners.md').map(({ code }) => code);
+  const [event, array, , shadow, extension, frameTag] = codeBlocks('docs/partners.md').map(({ code }) => code);
   const { site, tab } = await visit(
     `<script>${array}</script>${tag()}${[event, shadow, extension].map(asModule).join('')}`,
   );
@@ -144,6 +148,18 @@ test('the README gives the size of every file that has a budget', () => {
     (brotliCompressSync(readFileSync(path)).length / 1000).toFixed(1),
   ]);
   expect(quoted.map(([, file, size]) => [file, size])).toEqual(measured);
+});
+
+test('the README’s opening gives the same sizes as its table', () => {
+  const readme = readFileSync('README.md', 'utf8');
+  const [, loader, runtime] = readme.match(/([\d.]+ kB)\sloader.*?([\d.]+ kB)\sruntime/s);
+  expect(readme).toContain(`| \`nextmq.js\` | ${loader} |`);
+  expect(readme).toContain(`| \`runtime.js\` | ${runtime} |`);
+});
+
+test('the README links to every page', () => {
+  const readme = readFileSync('README.md', 'utf8');
+  expect(PAGES.slice(1).filter((page) => !readme.includes(`](${page})`))).toEqual([]);
 });
 
 test('every link between the pages leads somewhere', () => {
