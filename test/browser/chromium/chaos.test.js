@@ -42,7 +42,7 @@ function planActs() {
   return details.map((each, index) => ({ ...each, fault: fault[index], fate: fate[index], poison: poison[index] }));
 }
 
-/** Runs in the page. Short waits let jobs time out and use up their retries within an act. */
+/** Runs in the page. Short waits let jobs time out and use up their retries during the run. */
 function addRoutes({ post, persist }) {
   const plain = { post, persist, retries: 3, retryDelay: 20, timeout: 2000, batch: { size: 10, wait: 50 } };
   nextmq.configure({ handlers: { plain, signed: { ...plain, headers: () => ({ authorization: 'Bearer token' }) } } });
@@ -85,16 +85,19 @@ async function playChaos({ persist }) {
   for (const tab of visitor.tabs) await visitor.close(tab);
   collector.fault = 'none';
   const last = await visitor.open(`${origin}/full`);
+  const sent = [...visitor.sent];
 
-  // A job can arrive only while its record is there, so what is missing after this is lost.
+  // The visitor stays active: without a job that gets through, kept ones would wait minutes for their next try.
   const stillStored = async () => {
+    await visitor.send(last, 'plain', 1);
     const keys = await storedKeys(last);
-    return visitor.sent.filter((id) => keys.some((key) => key.endsWith(`:${id}`)));
+    return sent.filter((id) => keys.some((key) => key.endsWith(`:${id}`)));
   };
-  await expect.poll(stillStored, { timeout: 60_000 }).toEqual([]);
+  // A job can arrive only while its record is there, so what is missing after this is lost.
+  await expect.poll(stillStored, { timeout: 60_000, interval: 500 }).toEqual([]);
   expect(visitor.errors).toEqual([]);
   return {
-    lost: visitor.sent.filter((id) => !collector.accepted.includes(id)),
+    lost: sent.filter((id) => !collector.accepted.includes(id)),
     unknown: collector.accepted.filter((id) => !visitor.sent.includes(id)),
   };
 }

@@ -8,6 +8,9 @@ const CORS = {
   'access-control-allow-headers': '*',
   'access-control-expose-headers': 'retry-after',
 };
+/** Longer than the routes' timeout. It must end, or the requests of closed tabs hold all of the browser's six connections. */
+const HANG = 2500;
+
 const HTML = { 'content-type': 'text/html' };
 
 const reply = (response, status, headers) => response.writeHead(status, { ...CORS, ...headers }).end();
@@ -32,7 +35,7 @@ export const FAULTS = {
     take();
     response.destroy();
   },
-  'no answer': () => {},
+  'no answer': ({ response }) => setTimeout(() => response.destroy(), HANG).unref(),
 };
 
 /**
