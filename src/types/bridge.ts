@@ -27,6 +27,7 @@ export interface Config {
   runtime?: string | (() => Promise<unknown>);
 }
 
+/** What `inspect()` returns. */
 export interface Snapshot {
   paused: boolean;
   /** The remembered finished jobs, then the unfinished ones. */
@@ -75,17 +76,37 @@ export interface Bridge {
   enqueue<Type extends JobType>(type: Type, ...rest: EnqueueArguments<Type>): string | null;
   /** Like `enqueue`, for a job written as one object. A function is called with the bridge instead. */
   push(item: JobDetail | string | ((bridge: Bridge) => void)): string | null;
-  /** Only `true` meets a requirement; `undefined` means not known yet. All instances on the page share them. */
+  /**
+   * Only `true` meets a requirement; `undefined` means not known yet. All instances on the page share them.
+   *
+   * @example
+   * nextmq.setRequirement('signed-in', true);
+   */
   setRequirement(key: Requirement, met: boolean | undefined): void;
   /** Whether the requirement is met. */
   getRequirement(key: Requirement): boolean;
   /** The job's state, or `null` for an id that is unknown or no longer remembered. */
   getJobStatus(id: string | null): JobState | null;
-  /** Calls the listener on each change of any job's status or progress. */
+  /**
+   * Calls the listener on each change of any job's status or progress.
+   *
+   * @example
+   * const stop = nextmq.subscribe(({ job, status }) => console.log(job.type, status));
+   */
   subscribe(listener: (state: JobState) => void): Undo;
-  /** Resolves with the handler's value; rejects with the state's `error`. */
+  /**
+   * Resolves with the handler's value; rejects with the state's `error`.
+   *
+   * @example
+   * const cart = await nextmq.result(nextmq.enqueue('cart.add', { ean: '42' }));
+   */
   result<Result = unknown>(id: string | null): Promise<Result>;
-  /** Cancels unfinished jobs, and an id's copies too. A running one has its signal aborted. */
+  /**
+   * Cancels unfinished jobs, and an id's copies too. A running one has its signal aborted.
+   *
+   * @example
+   * nextmq.cancel((job) => job.type === 'search');
+   */
   cancel(idOrPredicate: string | null | ((job: Job) => unknown)): void;
   /** For sign-out: cancels every job so far, and forgets keys, history, stored jobs and rendered JSX. */
   reset(): void;
@@ -103,11 +124,16 @@ export interface Bridge {
    * const off = nextmq.on('ads.view', (job) => pixel(job.payload), { requirements: 'consent:marketing' });
    */
   on<Pattern extends string>(pattern: Pattern, handler: Handler<PayloadOf<Pattern>>, rules?: HandlerRules): Undo;
-  /** Wraps every attempt in a middleware, until the function that it returns is called. */
+  /**
+   * Wraps every attempt in a middleware, until the function that it returns is called.
+   *
+   * @example
+   * nextmq.use((job, context, next) => next().finally(() => console.log(job.type, context.attempt)));
+   */
   use(middleware: Middleware): Undo;
   /** The bridge for another event name, which starts listening now. */
   instance(eventName: string): Bridge;
-  /** Loads the runtime, and the storage and post chunks if a route needs them. */
+  /** Loads the runtime, and the storage and post chunks if a route needs them. Resolves with the queue's controls. */
   ready(): Promise<Queue>;
 }
 

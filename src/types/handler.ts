@@ -4,9 +4,13 @@ import type { AnyPayload, Job, Requirement } from './job.js';
 export interface JobStore<Shape> {
   /** Returns the value under `key`, calling `create` for it only if there is none. */
   init<Key extends keyof Shape>(key: Key, create: () => Shape[Key]): Shape[Key];
+  /** The value under `key`, if there is one. */
   get<Key extends keyof Shape>(key: Key): Shape[Key] | undefined;
+  /** Keeps a value under `key`, for this attempt and later ones. */
   set<Key extends keyof Shape>(key: Key, value: Shape[Key]): void;
+  /** Whether there is a value under `key`. */
   has(key: keyof Shape): boolean;
+  /** Removes the value under `key`. */
   del(key: keyof Shape): void;
 }
 
@@ -21,6 +25,7 @@ export interface JobContext<Payload = AnyPayload> {
   readonly signal: AbortSignal;
   /** Tells subscribers how far the job is. Ignored once the attempt is over. */
   progress(value: unknown): void;
+  /** The section of this name in the job's private store, which is kept across its attempts but not across pages. */
   store<Shape = Record<string, unknown>>(name: string): JobStore<Shape>;
 }
 
@@ -63,6 +68,7 @@ export interface SetupContext {
 
 /** What a route's `url` or `load` gives. */
 export interface HandlerModule {
+  /** The handler. */
   default: Handler;
   /**
    * Starts a vendor's SDK before the module's first job, and only with that job's consent. The function that it returns
@@ -95,7 +101,12 @@ type HeaderValues = Record<string, string | null | undefined>;
 export interface Route {
   /** The module's URL, relative to the document. */
   url?: string;
-  /** A function that imports the module, for bundled apps. */
+  /**
+   * A function that imports the module, for bundled apps.
+   *
+   * @example
+   * load: () => import('./cart-add.js')
+   */
   load?: () => Promise<HandlerModule>;
   /** In place of a handler: the URL to which the jobs are posted, in batches. */
   post?: string;
@@ -128,7 +139,12 @@ export interface Route {
   preload?: boolean;
   /** What becomes of a job when one of its requirements is `false`. Default `wait`. */
   ifRefused?: 'wait' | 'cancel';
-  /** Added to the sender's. Those of every matching route add up. */
+  /**
+   * Names that must all be met before a job runs. They add up with the sender's and those of every other matching route.
+   *
+   * @example
+   * requirements: ['consent:analytics', 'signed-in']
+   */
   requirements?: Requirement | readonly Requirement[];
   /** Milliseconds per attempt. Default 30,000; 0 turns it off. */
   timeout?: number;
@@ -138,7 +154,12 @@ export interface Route {
   retryDelay?: number;
   /** The lane that limits how many of its jobs run at once. Default `default`. */
   lane?: string;
-  /** Keeps jobs in storage until they end. A name stores only while that requirement is met. Default `false`. */
+  /**
+   * Keeps jobs in storage until they end. A name stores only while that requirement is met. Default `false`.
+   *
+   * @example
+   * persist: 'consent:analytics'
+   */
   persist?: boolean | Requirement;
 }
 

@@ -48,8 +48,10 @@ export type JobDetail = {
 
 /** A job as its handler gets it. Options that the sender left out are absent. */
 export interface Job<Payload = AnyPayload> {
+  /** Opaque. It stays the same across attempts and page loads, so a server can drop repeats by it. */
   id: string;
   type: string;
+  /** The sender's data, as `prepare` and the module's `schema` have left it. */
   payload: Payload;
   /** The sender's own; those of matching routes apply as well. */
   requirements?: string[];
