@@ -8,7 +8,7 @@
 import { now } from '../support/clock.js';
 import type { Middleware } from '../types/handler.js';
 import type { LinkedBridge } from '../types/link.js';
-import type { Port, Watcher } from '../types/port.js';
+import type { Pause, Port, Watcher } from '../types/port.js';
 import { createCommands } from './api/commands.js';
 import { createControls } from './api/controls.js';
 import { createPort } from './api/port.js';
@@ -180,7 +180,8 @@ export function createQueue(bridge: LinkedBridge, name: string, locate: LocateCh
   });
 
   // API
-  const controls = createControls({ ledger, cancellations, intake, placement, scheduler, world, wake, tell });
+  const pauses: Pause[] = [];
+  const controls = createControls({ ledger, cancellations, intake, placement, scheduler, world, pauses, wake, tell });
   const commands = createCommands({
     ledger,
     cancellations,
@@ -204,6 +205,7 @@ export function createQueue(bridge: LinkedBridge, name: string, locate: LocateCh
     bridge,
     commands,
     controls,
+    pauses,
     watchers,
     ledger,
     cancellations,

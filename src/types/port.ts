@@ -72,6 +72,12 @@ export interface Phase {
   batch?: { size: number; status?: number };
 }
 
+/** A time for which the queue was paused, in epoch milliseconds. One that still lasts has no `until`. */
+export interface Pause {
+  at: number;
+  until?: number;
+}
+
 /** A job's live record. Read it; never change it. */
 export interface LiveJob extends Omit<JobState, 'waitingFor'> {
   /** Epoch milliseconds at which its delay or retry backoff ends. */
@@ -204,6 +210,8 @@ export interface Port extends Commands {
   readonly bridge: LinkedBridge;
   readonly controls: Queue;
   readonly paused: boolean;
+  /** The last 100, oldest first. A 1.1 runtime lacks it. */
+  readonly pauses?: readonly Pause[];
   /** Oldest first. The keys are the runtime's own: `getJobStatus` finds a job by its id. */
   readonly unfinished: ReadonlyMap<unknown, LiveJob>;
   readonly history: ReadonlyMap<unknown, LiveJob>;

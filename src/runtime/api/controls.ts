@@ -1,11 +1,14 @@
+import { wallClock } from '../../support/wall-clock.js';
 import type { Queue } from '../../types/bridge.js';
-import type { Watcher } from '../../types/port.js';
+import type { Pause, Watcher } from '../../types/port.js';
 import type { Intake } from '../intake/intake.js';
 import type { Cancellations } from '../jobs/cancellations.js';
 import type { Ledger } from '../jobs/ledger.js';
 import type { Placement } from '../scheduling/placement.js';
 import type { Scheduler } from '../scheduling/scheduler.js';
 import type { World } from '../scheduling/why-waiting.js';
+
+const MOST_PAUSES = 100;
 
 interface Needs {
   ledger: Ledger;
@@ -14,14 +17,19 @@ interface Needs {
   placement: Placement;
   scheduler: Scheduler;
   world: World;
+  /** Written only here. Noting a pause in each job's trace instead would cost time for every job. */
+  pauses: Pause[];
   wake(): void;
   tell: Watcher;
 }
 
 /** What `ready()` resolves with. */
-export function createControls({ ledger, cancellations, world, wake, ...needs }: Needs): Queue {
+export function createControls({ ledger, cancellations, world, pauses, wake, ...needs }: Needs): Queue {
   const { find } = cancellations;
   const setPaused = (isPaused: boolean) => (): void => {
+    if (isPaused === world.isPaused) return;
+    if (!isPaused) pauses[pauses.length - 1].until = wallClock();
+    else if (pauses.push({ at: wallClock() }) > MOST_PAUSES) pauses.shift();
     world.isPaused = isPaused;
     wake();
   };

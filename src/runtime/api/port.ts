@@ -1,7 +1,7 @@
 import { now } from '../../support/clock.js';
 import type { Queue } from '../../types/bridge.js';
 import type { Commands, LinkedBridge } from '../../types/link.js';
-import type { Port, Watcher } from '../../types/port.js';
+import type { Pause, Port, Watcher } from '../../types/port.js';
 import { readJob } from '../intake/read-job.js';
 import type { Cancellations } from '../jobs/cancellations.js';
 import type { Ledger } from '../jobs/ledger.js';
@@ -19,6 +19,7 @@ interface Needs {
   bridge: LinkedBridge;
   commands: Commands;
   controls: Queue;
+  pauses: Pause[];
   watchers: Set<Watcher>;
   ledger: Ledger;
   cancellations: Cancellations;
@@ -42,6 +43,7 @@ export function createPort(needs: Needs): Port {
     name: needs.name,
     bridge: needs.bridge,
     controls: needs.controls,
+    pauses: needs.pauses,
     watchers: needs.watchers,
     history: ledger.history,
     routes: routes.routes,
