@@ -35,8 +35,9 @@ export function bufferedRoutes({ calls }: Link): Map<string, RouteEntry> {
       const [url] = toNames(route.url);
       const [post] = toNames(route.post);
       const batch = toRecord(route.batch);
+      const [requirements, copyTo] = [toNames(route.requirements), toNames(route.copyTo)];
       if (value === null) routes.delete(pattern);
-      else routes.set(pattern, { ...route, url, post, batch, requirements: toNames(route.requirements) });
+      else routes.set(pattern, { ...route, url, post, batch, requirements, copyTo });
     }
   }
   return routes;

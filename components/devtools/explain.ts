@@ -1,46 +1,69 @@
 /** Says in one sentence what a job is doing, and why. */
+import { destinationOf } from '../../src/support/keys.js';
 import type { WaitReason } from '../../src/types/job.js';
-import type { LiveJob } from '../../src/types/link.js';
+import type { LiveJob, Rules } from '../../src/types/port.js';
 import { batchText, duration, errorText, number, sourceName } from './format.js';
-import { type Inspection, requirementsOf } from './inspection.js';
-import { isUnreadable, REFUSED, requirementState, unreadableSubject } from './requirement-state.js';
+import { type Inspection, requirementsOf, rulesOf } from './inspection.js';
+import { isUnreadable, requirementState, unreadableSubject } from './requirement-state.js';
 import { clip, errorField, summarize } from './values.js';
 
 function requirementText(inspection: Inspection, key: string): string {
   if (isUnreadable(key)) return `Held by an unreadable rule (${unreadableSubject(key)}): see Problems`;
-  return `Needs ${clip(key)}${requirementState(inspection, key) === REFUSED ? ', which is refused' : ''}`;
+  const { label, value } = requirementState(inspection, key);
+  return `Needs ${clip(key)}${value === false ? `, which is ${label}` : ''}`;
 }
 
-function reasonText(inspection: Inspection, live: LiveJob, reason: WaitReason): string {
-  const rules = inspection.port?.rules(live.job.type);
-  const left = live.readyAt - inspection.now;
+function handlerText({ port }: Inspection, { job }: LiveJob, { source, target }: Rules): string {
+  if (source) {
+    const isLoaded = port?.downloads.get(source)?.status === 'loaded';
+    return `${isLoaded ? 'Waiting for the setupRoute of' : 'Downloading handler'} ${sourceName(source)}`;
+  }
+  if (job.original) return `No handler under a pattern that starts with ${clip(destinationOf(job.type, job.original))}`;
+  // A 1.1 runtime has no `target`.
+  return target?.kind === 'none' && target.isAwaited ? 'Waiting for its provider' : 'No handler for this type';
+}
+
+function reasonText(inspection: Inspection, live: LiveJob, rules: Rules, reason: WaitReason): string {
+  const { port, now } = inspection;
+  // The backoff of a `post` job is its URL's. A 1.1 post chunk does not say when that ends.
+  const backoffLeft = ((rules.post && port?.carrier?.retryAt?.(rules.post, live.hasFailed)) || 0) - now;
+  const left = live.readyAt - now;
   switch (reason) {
     case 'runtime':
-      if (!rules) return 'Buffered until the runtime arrives';
-      return `Waiting for ${rules.post && !inspection.port?.carrier ? 'post' : 'storage'}.js`;
+      return `Waiting for ${rules.post && !port?.carrier ? 'post' : 'storage'}.js`;
     case 'delay':
       return `Delayed, ${duration(left)} left`;
-    case 'retry':
-      // The backoff of a `post` job is its URL's, whose end the job does not know.
-      return `${left > 0 ? `Retry in ${duration(left)}` : 'Will retry'} after: ${errorText(live.error)}`;
+    case 'retry': {
+      const wait = Math.max(left, backoffLeft);
+      return `${wait > 0 ? `Retry in ${duration(wait)}` : 'Will retry'} after: ${errorText(live.error)}`;
+    }
     case 'handler':
-      return rules?.source ? `Downloading handler ${sourceName(rules.source)}` : 'No handler for this type';
+      return handlerText(inspection, live, rules);
     case 'paused':
       return 'The queue is paused';
     case 'prerender':
       return 'The page is being prerendered';
+    case 'storage':
+      return 'Held by storage, since another page may run it';
     case 'batch':
-      return `Waiting for its batch to ${sourceName(`${rules?.post}`)}`;
+      return `Waiting for its batch to ${sourceName(`${rules.post}`)}${backoffLeft > 0 ? `, backoff ends in ${duration(backoffLeft)}` : ''}`;
     case 'slot':
-      return `Waiting for a slot in lane ${clip(`${rules?.lane}`)}`;
+      return `Waiting for a slot in lane ${clip(rules.lane)}`;
     default:
       return requirementText(inspection, reason.replace('requirement:', ''));
   }
 }
 
+function pendingText(inspection: Inspection, live: LiveJob): string {
+  const rules = rulesOf(inspection, live);
+  if (!rules) return 'Buffered until the runtime arrives';
+  const reasons = inspection.port?.getJobStatus(live.job.id)?.waitingFor ?? [];
+  return reasons.map((reason) => reasonText(inspection, live, rules, reason)).join(' · ');
+}
+
 function refusalText(inspection: Inspection, live: LiveJob): string {
-  const key = requirementsOf(inspection, live).find((each) => requirementState(inspection, each) === REFUSED);
-  return `Dropped by ifRefused: ${clip(key ?? 'a requirement')} was refused`;
+  const key = requirementsOf(inspection, live).find((each) => requirementState(inspection, each).value === false);
+  return `Dropped by ifRefused: ${key ? `${clip(key)} was ${requirementState(inspection, key).label}` : 'a requirement was false'}`;
 }
 
 /** Why the queue dropped a job that it was sent; `undefined` for any other job. */
@@ -48,11 +71,13 @@ export function skipCause(inspection: Inspection, live: LiveJob): string | undef
   const { job, status, attempt, error } = live;
   const code = errorField(error, 'code');
   if (status === 'cancelled') {
+    if (code === 'dropped') return 'Dropped by prepare';
+    if (code === 'duplicate' && !job.dedupeKey) return 'Duplicate: another page has finished it';
     if (code === 'duplicate') return `Duplicate: the key ${summarize(job.dedupeKey)} is running or has completed`;
     if (code === 'replaced') return `Replaced by a newer job with the key ${summarize(job.dedupeKey)}`;
     if (code === 'refused') return refusalText(inspection, live);
   } else if (status === 'failed' && !attempt) {
-    if (code === 'invalid-job') return `Rejected: ${errorText(error)}`;
+    if (code === 'invalid-job' || code === 'prepare-failed') return `Rejected: ${errorText(error)}`;
     if (code === 'queue-full') return 'Rejected: the queue was full';
     if (code === 'forbidden') return `Rejected: ${job.origin} may not send this type`;
   }
@@ -66,18 +91,24 @@ function runningText({ now }: Inspection, { progress, startedAt = now, trace }: 
   return `Running for ${duration(now - at)}${tries}${progress === undefined ? '' : `, progress ${soFar}`}`;
 }
 
+function completedText({ port }: Inspection, live: LiveJob): string {
+  const { job, attempt, copies, trace, startedAt = 0, finishedAt = 0 } = live;
+  const batch = trace?.at(-1)?.batch;
+  if (batch) return `Posted in a ${batchText(batch)}`;
+  if (attempt || !copies) return `Done in ${duration(finishedAt - startedAt)}`;
+  const destinations = copies.map((id) => {
+    const type = port?.find(id)?.job.type;
+    return type ? destinationOf(type, job) : '(no longer listed)';
+  });
+  return copies.length ? `Copied to ${clip(destinations.join(', '))}` : 'Copied, but every copy was skipped';
+}
+
 export function explain(inspection: Inspection, live: LiveJob): string {
-  const { job, status, attempt, error, startedAt = 0, finishedAt = 0 } = live;
+  const { status, attempt, error } = live;
   const tries = attempt > 1 ? `, attempt ${attempt}` : '';
-  if (status === 'pending') {
-    const reasons = inspection.port?.getJobStatus(job.id)?.waitingFor || ['runtime'];
-    return reasons.map((reason) => reasonText(inspection, live, reason)).join(' · ');
-  }
+  if (status === 'pending') return pendingText(inspection, live);
   if (status === 'processing') return runningText(inspection, live, tries);
-  if (status === 'completed') {
-    const batch = live.trace?.at(-1)?.batch;
-    return `${batch ? `Posted in a ${batchText(batch)}` : `Done in ${duration(finishedAt - startedAt)}`}${tries}`;
-  }
+  if (status === 'completed') return `${completedText(inspection, live)}${tries}`;
   const cause = skipCause(inspection, live);
   if (cause) return cause;
   if (status === 'failed') return `${errorText(error)}${tries}`;

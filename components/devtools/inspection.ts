@@ -1,7 +1,8 @@
 /** Reads the page's queue through the link. Nothing here changes it, claims an event name or loads the runtime. */
-import type { LinkedBridge, LiveJob, Port, RouteEntry } from '../../src/types/link.js';
-import type { Problem } from '../../src/types/port.js';
+import type { LinkedBridge, LiveJob, Port } from '../../src/types/link.js';
+import type { Problem, Rules } from '../../src/types/port.js';
 import { bufferedJobs, bufferedRoutes } from './buffer.js';
+import { type ShownRoute, toShownRoute } from './shown-route.js';
 
 /** By then the loader has tried four times. */
 const RUNTIME_OVERDUE = 4000;
@@ -12,7 +13,9 @@ export interface Inspection {
   port?: Port;
   /** Newest first. */
   jobs: LiveJob[];
-  routes: ReadonlyMap<string, RouteEntry>;
+  routes: ReadonlyMap<string, ShownRoute>;
+  /** The `on()` handlers, each with its rules. */
+  handlers: [pattern: string, rules: ShownRoute][];
   /** Oldest first. */
   problems: Problem[];
   now: number;
@@ -30,9 +33,22 @@ export const findInstances = (): ReadonlyMap<string, LinkedBridge> | undefined =
 
 const portOf = ({ link }: LinkedBridge): Port | undefined => link.run && link.port;
 
-/** Ids end in a counter, so within one millisecond the longer or greater id is the newer. */
-const newestFirst = ({ job: first }: LiveJob, { job: second }: LiveJob): number =>
-  second.createdAt - first.createdAt || second.id.length - first.id.length || (second.id > first.id ? 1 : -1);
+/** The loader's ids hold a counter, so among buffered jobs of one millisecond the longer or greater id is the newer. */
+const newestFirst = (first: LiveJob, second: LiveJob): number =>
+  second.job.createdAt - first.job.createdAt ||
+  (second.order ?? 0) - (first.order ?? 0) ||
+  second.job.id.length - first.job.id.length ||
+  (second.job.id > first.job.id ? 1 : -1);
+
+/** The history, and the failed jobs that have dropped out of it but are still stored. */
+function finishedJobs(port: Port): LiveJob[] {
+  const forgotten = [...(port.kept?.values() ?? [])].filter(({ job }) => !port.find(job.id));
+  return [...port.history.values(), ...forgotten.map((state) => ({ ...state, readyAt: 0 }))];
+}
+
+/** A runtime without `observers` is older than `on()`'s rules, and ignores those that it is given. */
+const handlersOf = (port: Port | undefined): Inspection['handlers'] =>
+  [...(port?.handlers ?? [])].map(([pattern, , rules]) => [pattern, toShownRoute((port?.observers && rules) || {})]);
 
 function problemsOf(bridge: LinkedBridge): Problem[] {
   const port = portOf(bridge);
@@ -46,12 +62,14 @@ function problemsOf(bridge: LinkedBridge): Problem[] {
 
 export function inspect(bridge: LinkedBridge): Inspection {
   const port = portOf(bridge);
-  const jobs = port ? [...port.history.values(), ...port.unfinished.values()] : bufferedJobs(bridge.link);
+  const jobs = port ? [...finishedJobs(port), ...port.unfinished.values()] : bufferedJobs(bridge.link);
+  const routes = port ? port.routes : bufferedRoutes(bridge.link);
   return {
     bridge,
     port,
     jobs: jobs.sort(newestFirst),
-    routes: port ? port.routes : bufferedRoutes(bridge.link),
+    routes: new Map([...routes].map(([pattern, route]) => [pattern, toShownRoute(route, port)])),
+    handlers: handlersOf(port),
     problems: problemsOf(bridge),
     now: Date.now(),
   };
@@ -61,13 +79,21 @@ export function inspect(bridge: LinkedBridge): Inspection {
 export function count(bridge: LinkedBridge | undefined): Counts {
   const port = bridge && portOf(bridge);
   let unfinished = port?.unfinished.size || 0;
-  let failed = 0;
-  for (const live of port?.history.values() || []) if (live.status === 'failed') failed++;
+  const failed = port ? finishedJobs(port).filter(({ status }) => status === 'failed').length : 0;
   if (bridge && !port) for (const call of bridge.link.calls) if (call[0] === 'push') unfinished++;
   return { unfinished, failed, problems: bridge ? problemsOf(bridge).length : 0 };
 }
 
+export const rulesOf = ({ port }: Inspection, { job }: LiveJob): Rules | undefined =>
+  port?.rules(job.type, job.original);
+
+/** Whether the job has failed here, and its record stays for another try. */
+export const isKept = ({ port }: Inspection, { job }: LiveJob): boolean => !!port?.kept?.has(job.id);
+
+export const isStored = (inspection: Inspection, live: LiveJob): boolean =>
+  inspection.port?.stored?.has(live.job.id) || isKept(inspection, live);
+
 /** The sender's requirements and those of the routes. */
-export const requirementsOf = ({ port }: Inspection, { job }: LiveJob): string[] => [
-  ...new Set([...(port?.rules(job.type).requirements || []), ...(job.requirements || [])]),
+export const requirementsOf = (inspection: Inspection, live: LiveJob): string[] => [
+  ...new Set([...(rulesOf(inspection, live)?.requirements || []), ...(live.job.requirements || [])]),
 ];

@@ -12,12 +12,17 @@ export interface RequirementState {
   value?: boolean;
 }
 
-const GRANTED: RequirementState = { label: 'granted', tone: 'completed', value: true };
-export const REFUSED: RequirementState = { label: 'refused', tone: 'failed', value: false };
-const NOT_ANSWERED: RequirementState = { label: 'not answered', tone: 'pending' };
+const answers = (met: string, notMet: string, unknown: string): RequirementState[] => [
+  { label: met, tone: 'completed', value: true },
+  { label: notMet, tone: 'failed', value: false },
+  { label: unknown, tone: 'pending' },
+];
 
-/** Those that the panel can set. */
-export const ANSWERS: RequirementState[] = [GRANTED, REFUSED, NOT_ANSWERED];
+const CONSENT_ANSWERS = answers('granted', 'refused', 'not answered');
+const PLAIN_ANSWERS = answers('true', 'false', 'not set');
+
+/** The states that the panel can set. Only consent is granted or refused: nobody has refused `signed-in`. */
+export const answersFor = (key: string): RequirementState[] => (/consent/i.test(key) ? CONSENT_ANSWERS : PLAIN_ANSWERS);
 
 export const isUnreadable = (key: string): boolean => key.startsWith(UNREADABLE);
 
@@ -32,5 +37,6 @@ export function requirementState({ bridge }: Inspection, key: string): Requireme
       : { label: 'offline', tone: 'pending' };
   }
   const given = bridge.link.page.requirements.get(key);
-  return ANSWERS.find(({ value }) => value === given) ?? NOT_ANSWERED;
+  const [met, notMet, unknown] = answersFor(key);
+  return [met, notMet].find(({ value }) => value === given) ?? unknown;
 }

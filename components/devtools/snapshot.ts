@@ -1,10 +1,10 @@
 import { historyOf, isRestored } from './history.js';
-import type { Inspection } from './inspection.js';
+import { type Inspection, isStored } from './inspection.js';
 import { toPlain } from './values.js';
 
 /** Saves the instance's state as a JSON file. It includes payloads and results. */
 export function exportSnapshot(eventName: string, inspection: Inspection): void {
-  const { bridge, port, jobs, routes, problems, now } = inspection;
+  const { bridge, port, jobs, routes, handlers, problems, now } = inspection;
   const snapshot = {
     eventName,
     takenAt: now,
@@ -14,10 +14,12 @@ export function exportSnapshot(eventName: string, inspection: Inspection): void 
     consentSource: bridge.link.page.consent?.source,
     problems,
     routes: toPlain(Object.fromEntries(routes)),
+    handlers: toPlain(handlers),
     jobs: jobs.map((live) =>
       toPlain({
-        ...(port?.getJobStatus(live.job.id) || { ...live, waitingFor: ['runtime'] }),
-        stored: !!port?.stored?.has(live.job.id),
+        ...(port?.getJobStatus(live.job.id) || { waitingFor: ['runtime'], ...live }),
+        copies: live.copies,
+        stored: isStored(inspection, live),
         restored: isRestored(live),
         history: historyOf(inspection, live),
       }),

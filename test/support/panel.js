@@ -1,5 +1,6 @@
+import { readFile } from 'node:fs/promises';
 import { expect } from 'vitest';
-import { failing, tag, visit } from './browser.js';
+import { failing, tag, visit, whenReady } from './browser.js';
 
 export const DEVTOOLS = '<script type="module" src="/nextmq/devtools.js"></script>';
 
@@ -12,6 +13,12 @@ const ROUTES = {
   'analytics.*': { url: '/analytics.js', requirements: 'consent', retries: 2 },
   slow: '/slow.js',
 };
+
+export async function readyPanel(routes, files) {
+  const page = await visit(tag(routes) + DEVTOOLS + element(), files);
+  await whenReady(page.tab);
+  return page;
+}
 
 /** A page with the open panel and a job in every state. */
 export async function busyPanel(attributes = 'open') {
@@ -82,5 +89,17 @@ export const textsOf = (locator) =>
 export const containing = (...texts) => texts.map((text) => expect.stringMatching(text));
 
 export const press = (tab, name) => tab.getByRole('button', { name, exact: true }).click();
+
+export const openJob = (tab, hasText) => rows(tab).filter({ hasText }).click();
+
+/** Whether a job is queued for long enough to get a row depends on the machine. */
+export const historyOf = (tab) =>
+  textsOf(tab.getByRole('list', { name: 'History' }).getByRole('listitem').filter({ hasNotText: 'Queued' }));
+
+export async function exported(tab) {
+  const download = tab.waitForEvent('download');
+  await press(tab, 'Export');
+  return JSON.parse(await readFile(await (await download).path(), 'utf8'));
+}
 
 export const showTab = (tab, name) => tab.getByRole('tab', { name }).click();

@@ -3,30 +3,34 @@ import type { LiveJob } from '../../../src/types/link.js';
 import { explain, skipCause } from '../explain.js';
 import { clock, duration, handlerName, stackText, typeName } from '../format.js';
 import { isRestored } from '../history.js';
-import { requirementsOf } from '../inspection.js';
+import { isKept, isStored, requirementsOf, rulesOf } from '../inspection.js';
 import { requirementState } from '../requirement-state.js';
 import { type Panel, showJob } from '../state.js';
 import { clip, errorField } from '../values.js';
+import { copiesView } from './copies.js';
 import { historyView } from './history.js';
+import { sectionView } from './table.js';
 import { valueView } from './tree.js';
 
 function actionsView(panel: Panel, live: LiveJob): TemplateResult {
   const { bridge, port, now } = panel;
   const { id } = live.job;
-  const isMalformed = skipCause(panel, live) && /invalid-job|forbidden/.test(errorField(live.error, 'code'));
-  const canRetry = live.finishedAt && live.status !== 'completed' && !isMalformed;
+  const isFinal =
+    skipCause(panel, live) && /invalid-job|forbidden|dropped|prepare-failed/.test(errorField(live.error, 'code'));
+  const canRetry = live.finishedAt && live.status !== 'completed' && !isFinal && port?.getJobStatus(id);
+  const canCancel = port && (!live.finishedAt || isKept(panel, live));
   const canPromote = port && live.status === 'pending' && live.readyAt > now;
   // A retry that the queue skips has no id, but it is the newest job.
   const retry = (): void =>
     showJob(panel, port?.controls.retry(id) || [...(port?.history.values() || [])].pop()?.job.id);
   return html`${canRetry ? html`<button @click=${retry}>Retry</button>` : ''}
     ${canPromote ? html`<button @click=${() => port.controls.promote(id)}>Run now</button>` : ''}
-    ${port && !live.finishedAt ? html`<button @click=${() => bridge.cancel(id)}>Cancel</button>` : ''}`;
+    ${canCancel ? html`<button @click=${() => bridge.cancel(id)}>Cancel</button>` : ''}`;
 }
 
-function factsView({ port }: Panel, live: LiveJob): TemplateResult {
+function factsView(panel: Panel, live: LiveJob): TemplateResult {
   const { job, attempt, startedAt, finishedAt } = live;
-  const rules = port?.rules(job.type);
+  const rules = rulesOf(panel, live);
   const at = (time: number | undefined): unknown => time && `${clock(time)} (+${duration(time - job.createdAt)})`;
   const facts: Record<string, unknown> = {
     Id: job.id,
@@ -42,23 +46,19 @@ function factsView({ port }: Panel, live: LiveJob): TemplateResult {
     Priority: job.priority,
     'Dedupe key': job.dedupeKey,
     Origin: job.origin,
-    Stored: port?.stored?.has(job.id) ? 'yes' : rules?.persist && !finishedAt && 'no',
-    Restored: isRestored(live) && 'from an earlier page',
+    Stored: isStored(panel, live) ? 'yes' : rules?.persist && !finishedAt && 'no',
+    Restored: isRestored(live) && 'from storage',
     Page: job.pageUrl,
   };
   return html`<dl>${Object.entries(facts).map(([name, value]) => (value ? html`<dt>${name}</dt><dd>${clip(`${value}`)}</dd>` : ''))}</dl>`;
 }
 
 function requirementsView(panel: Panel, live: LiveJob): TemplateResult | '' {
-  const items = requirementsOf(panel, live)
-    .slice(0, 100)
-    .map((key) => {
-      const { label, tone } = requirementState(panel, key);
-      return html`<li><code>${clip(key)}</code><span class="badge ${tone}">${label}</span></li>`;
-    });
-  return items.length
-    ? html`<div class="label">Requirements</div><ul class="needs" aria-label="Requirements">${items}</ul>`
-    : '';
+  const items = requirementsOf(panel, live).map((key) => {
+    const { label, tone } = requirementState(panel, key);
+    return html`<li><code>${clip(key)}</code><span class="badge ${tone}">${label}</span></li>`;
+  });
+  return sectionView('Requirements', items);
 }
 
 function errorView(panel: Panel, { status, error }: LiveJob): TemplateResult | '' {
@@ -74,6 +74,8 @@ export const detailView = (panel: Panel, live: LiveJob): TemplateResult =>
       <code>${typeName(live.job.type)}</code>${actionsView(panel, live)}
     </div>
     <p class="note ${live.status}"><b>${live.status}</b> ${explain(panel, live)}</p>
+    ${isKept(panel, live) ? html`<p class="note pending">Still stored: it will be tried again, unless you cancel it.</p>` : ''}
+    ${copiesView(panel, live)}
     ${requirementsView(panel, live)}
     ${historyView(panel, live)}
     ${valueView(panel, 'Payload', live.job.payload)}

@@ -12,7 +12,7 @@ const rowView = ({ level, message, fix, at }: Problem): TemplateResult =>
 
 function emptyText({ port }: Panel): string {
   if (!port) return 'The settings are checked when the runtime loads.';
-  return port.problems ? 'No warnings or slips.' : 'This runtime is version 1.0, which warns only in the console.';
+  return port.problems ? 'No warnings or errors.' : 'This runtime is version 1.0, which warns only in the console.';
 }
 
 export const problemsView = (panel: Panel): TemplateResult =>

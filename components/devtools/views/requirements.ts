@@ -3,14 +3,17 @@ import { ONLINE } from '../../../src/support/keys.js';
 import type { Requirement } from '../../../src/types/job.js';
 import { plural } from '../format.js';
 import { requirementsOf } from '../inspection.js';
-import { ANSWERS, isUnreadable, type RequirementState, requirementState } from '../requirement-state.js';
+import { answersFor, isUnreadable, type RequirementState, requirementState } from '../requirement-state.js';
 import type { Panel } from '../state.js';
 import { clip, summarize } from '../values.js';
 import { tableView } from './table.js';
 
 /** Every name that was set, or that a route or a job asks for, with the number of pending jobs that need it. */
 function demand(panel: Panel): Map<string, number> {
-  const ofRoutes = [...panel.routes.values()].flatMap(({ requirements = [], persist }) => [...requirements, persist]);
+  const ofRoutes = [...panel.routes, ...panel.handlers].flatMap(([, { requirements = [], persist }]) => [
+    ...requirements,
+    persist,
+  ]);
   const { requirements, consent } = panel.bridge.link.page;
   const known = [...requirements.keys(), ...(consent?.keys ?? []), ...ofRoutes];
   const counts = new Map(known.filter((key) => typeof key === 'string').map((key) => [key, 0]));
@@ -27,7 +30,8 @@ function noteOn({ bridge }: Panel, key: string): string {
   if (isUnreadable(key)) return 'Stands for a rule that could not be read. Problems has the fix';
   if (key === ONLINE) return 'Follows the network';
   if (typeof (value ?? false) !== 'boolean') return `Set to ${summarize(value)}, and only true meets it`;
-  return consent?.keys.includes(key) ? `Set by ${consent.source}` : '';
+  if (!consent?.keys.includes(key) || consent.source === 'invalid') return '';
+  return `Set by ${consent.source === 'custom' ? "the site's read()" : consent.source}`;
 }
 
 /** Buttons, because the arrow keys would take a radio group through an answer that runs or cancels jobs. */
@@ -38,7 +42,7 @@ function switchView(panel: Panel, key: string, state: RequirementState): Templat
     panel.bridge.link.page.consent?.recheck();
     panel.setState({});
   };
-  return html`<span class="switch" role="group" aria-label=${clip(key)}>${ANSWERS.map(
+  return html`<span class="switch" role="group" aria-label=${clip(key)}>${answersFor(key).map(
     (answer) =>
       html`<button class=${answer.tone} aria-pressed=${answer === state} @click=${() => set(answer)}>${answer.label}</button>`,
   )}</span>`;
@@ -49,11 +53,14 @@ function rowView(panel: Panel, key: string, waiting: number): TemplateResult {
   return html`<div><code>${clip(key)}</code>
       ${waiting && !state.value ? html`<span class="badge pending">holds ${plural(waiting, 'job')}</span>` : ''}
       <div class="why">${noteOn(panel, key)}</div></div>
-    ${ANSWERS.includes(state) ? switchView(panel, key, state) : html`<span class="badge ${state.tone}">${state.label}</span>`}`;
+    ${answersFor(key).includes(state) ? switchView(panel, key, state) : html`<span class="badge ${state.tone}">${state.label}</span>`}`;
 }
 
 function sourceView({ bridge, port }: Panel): TemplateResult | '' {
   const { consent } = bridge.link.page;
+  if (consent?.source === 'invalid') {
+    return html`<p class="banner dot failed">The consent setting could not be read: see Problems.</p>`;
+  }
   if (consent) {
     return html`<p class="banner dot completed">Consent source: <code>${clip(consent.source)}</code>. A switch can hold back its requirements, but only the tool can grant them.</p>`;
   }

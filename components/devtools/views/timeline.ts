@@ -10,10 +10,10 @@ import { type Scale, scaleOf, trackView } from './track.js';
 const ROW_HEIGHT = 28;
 
 const LEGEND = [
-  ['download', 'Download'],
+  ['download', 'Loading'],
   ['held', 'Held'],
   ['timer', 'Delay, backoff'],
-  ['queued', 'In line'],
+  ['queued', 'Queued'],
   ['attempt completed', 'Attempt'],
   ['attempt failed', 'Failed'],
 ];

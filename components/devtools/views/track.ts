@@ -5,16 +5,19 @@ import { clip } from '../values.js';
 
 /** The name of each wait, and the class that draws it. Any other is for a requirement. */
 const WAITS: Partial<Record<Span['name'], [label: string, look: string]>> = {
-  'earlier-page': ['Earlier page', 'queued'],
+  'earlier-page': ['In storage', 'queued'],
   forgotten: ['No longer recorded', 'queued'],
   runtime: ['Runtime download', 'download'],
   download: ['Handler download', 'download'],
+  setup: ['Set-up', 'download'],
+  storage: ['Held by storage', 'held'],
+  paused: ['Queue paused', 'held'],
   handler: ['No handler', 'held'],
   prerender: ['Prerendering', 'held'],
   delay: ['Delay', 'timer'],
   retry: ['Backoff', 'timer'],
   batch: ['Waiting for its batch', 'queued'],
-  slot: ['In line', 'queued'],
+  slot: ['Queued', 'queued'],
 };
 
 export function labelOf({ name, number }: Span): string {

@@ -1,19 +1,19 @@
-import { readFile } from 'node:fs/promises';
 import { expect, test } from 'vitest';
-import { eventually, gate, script, tag, visit, whenReady } from '../../support/browser.js';
-import { containing, DEVTOOLS, element, press, rows, showTab, textsOf, troubledPanel } from '../../support/panel.js';
-
-const openJob = (tab, hasText) => rows(tab).filter({ hasText }).click();
-
-/** Whether a job is queued for long enough to get a row depends on the machine. */
-const historyOf = (tab) =>
-  textsOf(tab.getByRole('list', { name: 'History' }).getByRole('listitem').filter({ hasNotText: 'In line' }));
-
-async function readyPanel(routes, files) {
-  const page = await visit(tag(routes) + DEVTOOLS + element(), files);
-  await whenReady(page.tab);
-  return page;
-}
+import { eventually, gate, script, tag, visit } from '../../support/browser.js';
+import {
+  containing,
+  DEVTOOLS,
+  element,
+  exported,
+  historyOf,
+  openJob,
+  press,
+  readyPanel,
+  rows,
+  showTab,
+  textsOf,
+  troubledPanel,
+} from '../../support/panel.js';
 
 test('every attempt is listed with its duration and error, after a later one has succeeded', async () => {
   const { tab } = await troubledPanel();
@@ -141,7 +141,7 @@ test('a post job says that it waits for the chunk, its batch, the answer and a r
   await tab.evaluate(() => nextmq.enqueue('view'));
   await first().toEqual(containing(/^Posted in a batch of 2, no answer for/));
   answer.open();
-  await first().toEqual(containing(/^Will retry after: .*\/collect answered 503/));
+  await first().toEqual(containing(/^Retry in \d+ s after: .*\/collect answered 503/));
   await tab.evaluate(() => nextmq.enqueue('bad'));
   await textsOf(rows(tab).first()).toEqual(containing(/^failed bad .*\/bad answered 400/));
 });
@@ -152,11 +152,9 @@ test('a job shows that it is stored and came from an earlier page, and so does t
     containing(/wishlist.save stored from an earlier page/),
   );
   await openJob(tab, 'wishlist.save');
-  await historyOf(tab).toEqual(expect.arrayContaining(containing(/^Earlier page/, /^Waiting for signed-in/)));
+  await historyOf(tab).toEqual(expect.arrayContaining(containing(/^In storage/, /^Waiting for signed-in/)));
 
-  const download = tab.waitForEvent('download');
-  await press(tab, 'Export');
-  const { jobs, problems } = JSON.parse(await readFile(await (await download).path(), 'utf8'));
+  const { jobs, problems } = await exported(tab);
   expect(jobs.at(-1)).toMatchObject({ stored: true, restored: true });
   expect(jobs[0].history.find(({ number }) => number === 2).error.message).toBe('out of stock 2');
   expect(problems).toHaveLength(2);
@@ -172,4 +170,42 @@ test('a job says that it waits for a prerendered page to be shown', async () => 
   await openJob(tab, 'The page is being prerendered');
   await historyOf(tab).toContainEqual(expect.stringMatching(/^Prerendering/));
   await eventually(tab, () => logs).toEqual([]);
+});
+
+test('the time for which the queue was paused is drawn as such, also for a handler that has yet to come', async () => {
+  const { tab } = await readyPanel(
+    { job: '/handler.js', view: { post: '/collect', batch: { size: 1 } } },
+    { '/collect': () => 204 },
+  );
+  await press(tab, 'Pause');
+  await tab.getByRole('button', { name: 'Resume' }).waitFor();
+  await tab.evaluate(() => {
+    nextmq.on('local', () => {});
+    for (const type of ['job', 'view', 'local']) nextmq.enqueue(type);
+  });
+  const expectHistories = async (...last) => {
+    for (const type of ['job', 'view', 'local']) {
+      await openJob(tab, type);
+      await textsOf(tab.locator('.head code')).toEqual([type]);
+      await historyOf(tab).toEqual(expect.arrayContaining(containing(...last)));
+    }
+  };
+  await expectHistories(/^Queue paused/);
+  await press(tab, 'Resume');
+  await expectHistories(/^Queue paused/, /^Attempt 1/);
+  await tab.evaluate(() => nextmq.on('later', () => {}) && outcome(nextmq.enqueue('later')));
+  await openJob(tab, 'later');
+  await historyOf(tab).toEqual(containing(/^Attempt 1/));
+});
+
+test('a job that storage holds says so', async () => {
+  const { tab } = await readyPanel({ job: { url: '/handler.js', persist: true, requirements: 'go' } });
+  await tab.evaluate(() => {
+    nextmq.enqueue('job');
+    // A page that is about to freeze offers its stored jobs to other pages.
+    document.dispatchEvent(new Event('freeze'));
+    nextmq.setRequirement('go', true);
+  });
+  await openJob(tab, 'Held by storage, since another page may run it');
+  await historyOf(tab).toContainEqual(expect.stringMatching(/^Held by storage/));
 });

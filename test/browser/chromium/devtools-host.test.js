@@ -6,6 +6,7 @@ import {
   containing,
   DEVTOOLS,
   element,
+  exported,
   press,
   rows,
   showTab,
@@ -113,9 +114,7 @@ test('every payload arrives and draws, and markup stays text', async () => {
       .click();
     await textsOf(tab.locator('.tree').first()).toEqual(containing(text));
   }
-  const download = tab.waitForEvent('download');
-  await press(tab, 'Export');
-  expect(JSON.parse(readFileSync(await (await download).path(), 'utf8')).jobs).toHaveLength(12);
+  expect((await exported(tab)).jobs).toHaveLength(12);
   for (const name of TABS) {
     await showTab(tab, name);
     expect(await tab.locator('img').count()).toBe(0);
@@ -169,11 +168,14 @@ test.each([
   ['light', 375],
   ['dark', 375],
 ])('%s at %i px, no view has an axe-core violation or leaves the screen', async (theme, width) => {
-  const { tab } = await troubledPanel(`theme="${theme}"`);
+  const { site, tab } = await troubledPanel(`theme="${theme}"`);
+  site.files['/expired'] = () => 401;
   await tab.evaluate(() => {
+    const own = { post: '/expired', persist: true, batch: { size: 1 }, headers: { authorization: 'old' } };
+    nextmq.configure({ handlers: { 'shop.*': { copyTo: 'own' }, 'own.*': own } });
     nextmq.on('broken', (job) => job.missing.field);
     nextmq.on('upload', () => new Promise(() => {}));
-    for (const type of ['broken', 'upload', 'orphan']) nextmq.enqueue(type);
+    for (const type of ['broken', 'upload', 'orphan', 'shop.purchase']) nextmq.enqueue(type);
   });
   await tab.setViewportSize({ width, height: 700 });
   await tab.evaluate(AXE);
@@ -190,7 +192,7 @@ test.each([
   await tab.getByText('unfinished').waitFor();
   await check();
   await tab.getByRole('button').click();
-  for (const row of ['broken', 'analytics.view', 'order.send']) {
+  for (const row of ['still stored', 'broken', 'analytics.view', 'order.send']) {
     await rows(tab).filter({ hasText: row }).click();
     await check();
     await press(tab, 'Back');

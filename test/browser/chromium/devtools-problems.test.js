@@ -5,6 +5,7 @@ import {
   containing,
   DEVTOOLS,
   element,
+  exported,
   press,
   rows,
   showTab,
@@ -13,7 +14,7 @@ import {
   troubledPanel,
 } from '../../support/panel.js';
 
-const fixture = (name) => readFileSync(`test/fixtures/${name}-1.0.txt`, 'utf8');
+const fixture = (name, release) => readFileSync(`test/fixtures/${name}-${release}.txt`, 'utf8');
 
 const answer = (tab, key, name) => tab.getByRole('group', { name: key }).getByRole('button', { name }).click();
 
@@ -42,7 +43,7 @@ test('problems from before the element, while it is closed and while it is open 
     nextmq.instance('chat');
   });
   await tab.getByLabel('Instance').selectOption('chat');
-  await textsOf(tab.locator('.empty')).toEqual(['No warnings or slips.']);
+  await textsOf(tab.locator('.empty')).toEqual(['No warnings or errors.']);
 });
 
 test('a call with wrong arguments is listed as a problem', async () => {
@@ -98,17 +99,50 @@ test('a consent source is named with its requirements, which a switch can hold b
     'consent:preferences',
   ]);
   const pressed = () => textsOf(tab.getByRole('button', { pressed: true }));
-  await pressed().toEqual(['not answered', 'not answered', 'not answered', 'granted']);
+  await pressed().toEqual(['not answered', 'not answered', 'not answered', 'true']);
   await tab.evaluate(() => CookieConsent.acceptCategory(['analytics']));
-  await pressed().toEqual(['granted', 'refused', 'refused', 'granted']);
+  await pressed().toEqual(['granted', 'refused', 'refused', 'true']);
 
   await answer(tab, 'consent:marketing', 'granted');
   await answer(tab, 'consent:analytics', 'not answered');
-  await pressed().toEqual(['not answered', 'refused', 'refused', 'granted']);
+  await pressed().toEqual(['not answered', 'refused', 'refused', 'true']);
   await answer(tab, 'consent:analytics', 'granted');
-  await pressed().toEqual(['granted', 'refused', 'refused', 'granted']);
+  await pressed().toEqual(['granted', 'refused', 'refused', 'true']);
   await showTab(tab, 'Problems');
   await textsOf(tab.getByRole('listitem')).toContainEqual(expect.stringMatching(/warning .*"consent:marketing"/));
+});
+
+test('a custom consent source is named, and so is a setting that could not be read', async () => {
+  const { tab } = await visit(tag() + DEVTOOLS + element());
+  await tab.evaluate(() => nextmq.configure({ consent: { source: { read: () => ({ analytics: true }) } } }));
+  await whenReady(tab);
+  await showTab(tab, 'Requirements');
+  await textsOf(tab.locator('.banner')).toEqual(containing(/^Consent source: custom/));
+  await textsOf(tab.getByRole('listitem').first()).toEqual(containing(/^consent:analytics Set by the site's read/));
+  for (const consent of ['wordpress', 'cookieyes']) {
+    await tab.evaluate((consent) => nextmq.configure({ consent }), consent);
+    await textsOf(tab.getByRole('listitem').first()).toEqual(containing(`Set by ${consent}`));
+  }
+  await tab.evaluate(() => nextmq.configure({ consent: 'no such tool' }));
+  await textsOf(tab.locator('.banner')).toEqual(containing(/could not be read: see Problems/));
+  await textsOf(tab.getByRole('listitem').filter({ hasText: 'Set by' })).toEqual([]);
+});
+
+test('a requirement that is no consent is true or false, and never refused', async () => {
+  const routes = { save: { requirements: 'signed-in' }, sync: { requirements: 'signed-in', ifRefused: 'cancel' } };
+  const { tab } = await visit(tag({ ...routes, '*': '/handler.js' }) + DEVTOOLS + element());
+  await tab.evaluate(() => {
+    nextmq.setRequirement('signed-in', false);
+    for (const type of ['sync', 'save']) nextmq.enqueue(type);
+  });
+  await textsOf(rows(tab)).toEqual(containing(/Needs signed-in, which is false$/, /signed-in was false$/));
+  await showTab(tab, 'Requirements');
+  await textsOf(tab.getByRole('group', { name: 'signed-in' }).getByRole('button')).toEqual([
+    'true',
+    'false',
+    'not set',
+  ]);
+  await textsOf(tab.getByRole('button', { pressed: true })).toEqual(['false']);
 });
 
 test('a rule that could not be read and the network are explained, and have no switch', async () => {
@@ -137,15 +171,16 @@ test('a job that a refusal has ended is listed as skipped, with the requirement'
 });
 
 test.each([
-  ['the 1.0 loader', ['loader'], /unknown field "colour"/],
-  ['the 1.0 runtime', ['runtime'], /warns only in the console/],
-  ['both from 1.0', ['loader', 'runtime'], /warns only in the console/],
-])('every view works with %s', async (_title, old, problem) => {
+  ['the 1.1 runtime', '1.1', ['runtime'], /unknown field "colour"/],
+  ['the 1.0 loader', '1.0', ['loader'], /unknown field "colour"/],
+  ['the 1.0 runtime', '1.0', ['runtime'], /warns only in the console/],
+  ['both from 1.0', '1.0', ['loader', 'runtime'], /warns only in the console/],
+])('every view works with %s', async (_title, release, old, problem) => {
   const paths = { loader: '/nextmq/nextmq.js', runtime: '/nextmq/runtime.js' };
   const routes = { job: { url: '/handler.js', requirements: 'consent', colour: 'red' }, empty: '/empty.js' };
   const { site, tab } = await visit(tag(routes) + DEVTOOLS + element(), {
     '/empty.js': 'export {}',
-    ...Object.fromEntries(old.map((name) => [paths[name], fixture(name)])),
+    ...Object.fromEntries(old.map((name) => [paths[name], fixture(name, release)])),
   });
   await tab.evaluate(() => nextmq.enqueue('job', 'ran') && outcome(nextmq.enqueue('empty')));
   await rows(tab).filter({ hasText: 'Needs consent' }).click();
@@ -161,7 +196,5 @@ test.each([
   await showTab(tab, 'Timeline');
   await rows(tab).filter({ hasText: 'completed' }).click();
   await textsOf(tab.getByRole('listitem').last()).toEqual(containing(/^Attempt 1/));
-  const download = tab.waitForEvent('download');
-  await press(tab, 'Export');
-  expect(JSON.parse(readFileSync(await (await download).path(), 'utf8')).jobs).toHaveLength(2);
+  expect((await exported(tab)).jobs).toHaveLength(2);
 });

@@ -1,4 +1,3 @@
-import { readFile } from 'node:fs/promises';
 import { expect, test } from 'vitest';
 import { context, eventually, gate, hitsOf, tag, visit } from '../../support/browser.js';
 import {
@@ -6,6 +5,7 @@ import {
   containing,
   DEVTOOLS,
   element,
+  exported,
   press,
   rows,
   showTab,
@@ -156,9 +156,7 @@ test('the form sends a job, and bad JSON gets a message and loses nothing', asyn
 
 test('it exports a snapshot, and switches instance', async () => {
   const { tab } = await busyPanel();
-  const download = tab.waitForEvent('download');
-  await press(tab, 'Export');
-  const snapshot = JSON.parse(await readFile(await (await download).path(), 'utf8'));
+  const snapshot = await exported(tab);
   expect(snapshot.jobs).toHaveLength(11);
   expect(snapshot.jobs).toContainEqual(expect.objectContaining({ waitingFor: ['requirement:consent'] }));
 
