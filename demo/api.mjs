@@ -1,4 +1,4 @@
-/** The shop's back end. It has one visitor, and forgets everything when it stops. */
+/** The back end of the shop and of its stand-in ad vendor. It has one visitor, and forgets everything when it stops. */
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const PRODUCTS = [
@@ -10,20 +10,37 @@ const PRODUCTS = [
   { ean: '4006381333986', name: 'Coffee scale', price: 45 },
 ];
 
-/** Each endpoint takes the request's JSON and returns `[status, body]`. */
+/** An endpoint for a post route. That may send a job again if it has had no answer, and the id is then the same. */
+const collectInto = (jobsById) => (jobs) => {
+  const isBatch = Array.isArray(jobs) && jobs.every((job) => typeof job?.id === 'string');
+  if (!isBatch) return [400, { error: 'the body must be an array of jobs, each with an id' }];
+  for (const job of jobs) if (!jobsById.has(job.id)) jobsById.set(job.id, job);
+  return [200, { count: jobsById.size }];
+};
+
+/** The shop's endpoints by name, and the vendor's one. Each takes the request's JSON and returns `[status, body]`. */
 export function createApi() {
   const cart = [];
   const wishlist = new Map();
-  const events = new Map();
-  const counts = { orders: 0, stockChecks: 0 };
+  const [events, purchases, notes] = [new Map(), new Map(), new Map()];
+  const counts = { orders: 0, stockChecks: 0, tracked: 0 };
   const withProduct = (ean, action) => {
     const product = PRODUCTS.find((each) => each.ean === ean);
     return product ? [200, action(product)] : [404, { error: 'no such product' }];
   };
 
-  return new Map(
+  const state = () => ({
+    ...counts,
+    cart: cart.length,
+    wishlist: [...wishlist.values()],
+    analytics: events.size,
+    purchases: purchases.size,
+    notes: [...notes.values()].map(({ payload }) => payload?.text),
+  });
+
+  const endpoints = new Map(
     Object.entries({
-      state: () => [200, { cart: cart.length, wishlist: [...wishlist.values()], analytics: events.size, ...counts }],
+      state: () => [200, state()],
       cart: async ({ ean }) => {
         await sleep(400);
         return withProduct(ean, ({ name }) => ({ name, count: cart.push(ean) }));
@@ -32,13 +49,9 @@ export function createApi() {
         200,
         PRODUCTS.filter(({ name }) => name.toLowerCase().includes(`${query}`.toLowerCase())),
       ],
-      // A post route may send a job again if it has had no answer. The id is then the same.
-      analytics: (jobs) => {
-        const isBatch = Array.isArray(jobs) && jobs.every((job) => typeof job?.id === 'string');
-        if (!isBatch) return [400, { error: 'the body must be an array of jobs, each with an id' }];
-        for (const job of jobs) if (!events.has(job.id)) events.set(job.id, job);
-        return [200, { count: events.size }];
-      },
+      analytics: collectInto(events),
+      purchases: collectInto(purchases),
+      notes: collectInto(notes),
       orders: () => [200, { count: ++counts.orders }],
       stock: () => (++counts.stockChecks % 3 ? [503, { error: 'the warehouse is busy' }] : [200, { left: 14 }]),
       upload: async () => {
@@ -48,4 +61,5 @@ export function createApi() {
       wishlist: ({ ean }) => withProduct(ean, ({ name }) => ({ count: wishlist.set(ean, name).size })),
     }),
   );
+  return { endpoints, track: () => [200, { count: ++counts.tracked }] };
 }

@@ -4,10 +4,12 @@ import { startDemo } from './servers.mjs';
 
 const [demo, browser] = await Promise.all([startDemo(0), launch()]);
 const page = await browser.newPage({ viewport: { width: 1100, height: 800 }, deviceScaleFactor: 1.5 });
-const press = (name, within = page) => within.getByRole('button', { name }).click();
+const press = (name) => page.getByRole('button', { name }).click();
 
 await page.goto(demo.shop);
-await press('Accept all');
+await press('Choose');
+await page.getByRole('checkbox', { name: 'Analytics' }).check();
+await page.getByRole('button', { name: 'Save', exact: true }).click();
 await page.getByText('Sent: 200').first().waitFor();
 await press('Send order');
 await page.getByText('Counted', { exact: true }).waitFor();
@@ -15,11 +17,12 @@ await press('Send order');
 await press('Check stock');
 await page.getByText('in stock, on attempt').waitFor();
 await press('Save for later');
-await page.evaluate(() => nextmq.enqueue('cart.add', { ean: '4006381333931' }, { delay: 60_000 }));
+await press('Buy the kettle');
+await page.locator('#purchase').getByText('Sent: 200').waitFor();
 await page.evaluate(() => nextmq.result(nextmq.enqueue('cart.add', { ean: 'unknown' })).catch(() => {}));
 await press('Upload a photo');
 await press('NextMQ');
-await page.getByRole('option', { name: 'stock.check' }).click();
+await page.getByRole('option', { name: 'Copied to' }).click();
 await page.addStyleTag({ content: 'body > :not(nextmq-devtools) { visibility: hidden } body { background: none }' });
 await page.locator('.panel').screenshot({ path: 'docs/devtools.png', omitBackground: true });
 

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
@@ -19,15 +20,15 @@ async function listen(server, port) {
   return `http://localhost:${server.address().port}`;
 }
 
-/** Serves the pages, with the two origins filled in, then `dist/` under /nextmq/, then the folders. */
-function site(origins, pages, folders) {
+/** Serves the pages, with each `%NAME%` filled in, then `dist/` under /nextmq/, then the folders. */
+function site(values, pages, folders) {
   const dist = folder('../dist');
   return async (request, response) => {
     const page = pages.get(request.url.split('?')[0]);
     if (page) {
       const html = await readFile(join(import.meta.dirname, page), 'utf8');
       response.setHeader('content-type', 'text/html; charset=utf-8');
-      response.end(html.replaceAll('%SHOP%', origins.shop).replaceAll('%PARTNER%', origins.partner));
+      response.end(html.replace(/%([A-Z]+)%/g, (_, name) => values[name]));
     } else if (request.url.startsWith('/nextmq/')) {
       request.url = request.url.slice('/nextmq'.length);
       dist(request, response);
@@ -38,35 +39,41 @@ function site(origins, pages, folders) {
   };
 }
 
+const reply = (response, [status, body]) =>
+  response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
+
 async function answer(endpoint, request, response) {
-  let reply;
   try {
-    reply = await endpoint(await json(request));
+    reply(response, await endpoint(await json(request)));
   } catch {
-    reply = [400, { error: 'the body must be JSON' }];
+    reply(response, [400, { error: 'the body must be JSON' }]);
   }
-  response.writeHead(reply[0], { 'content-type': 'application/json' }).end(JSON.stringify(reply[1]));
 }
 
 /** Starts the shop and, on a second origin, its partner. */
 export async function startDemo(port) {
-  const origins = {};
-  const api = createApi();
+  const values = { CSRF: randomUUID() };
+  const { endpoints, track } = createApi();
   const shopPages = new Map([
     ['/', 'shop/index.html'],
     ['/account', 'shop/account.html'],
   ]);
-  const shopSite = site(origins, shopPages, [folder('shop'), folder('../node_modules/vanilla-cookieconsent/dist')]);
+  const shopSite = site(values, shopPages, [folder('shop'), folder('../node_modules/vanilla-cookieconsent/dist')]);
   const shop = createServer((request, response) => {
-    const endpoint = api.get(request.url.replace('/api/', ''));
-    return endpoint ? answer(endpoint, request, response) : shopSite(request, response);
+    const endpoint = endpoints.get(request.url.replace('/api/', ''));
+    if (!endpoint) shopSite(request, response);
+    else if (request.headers['x-csrf-token'] === values.CSRF) answer(endpoint, request, response);
+    else reply(response, [403, { error: 'the CSRF token is wrong: reload the page' }]);
   });
-  const partner = createServer(site(origins, new Map([['/frame', 'partner/frame.html']]), [folder('partner')]));
+  const partnerSite = site(values, new Map([['/frame', 'partner/frame.html']]), [folder('partner')]);
+  const partner = createServer((request, response) =>
+    request.url === '/track' ? answer(track, request, response) : partnerSite(request, response),
+  );
 
-  origins.shop = await listen(shop, port);
-  origins.partner = await listen(partner, port && port + 1);
+  values.SHOP = await listen(shop, port);
+  values.PARTNER = await listen(partner, port && port + 1);
   const close = () => {
     for (const server of [shop, partner]) server.close().closeAllConnections();
   };
-  return { ...origins, close };
+  return { shop: values.SHOP, partner: values.PARTNER, close };
 }

@@ -5,8 +5,10 @@ const buttons = { acceptAllBtn: 'Accept all', acceptNecessaryBtn: 'Reject all' }
 
 CookieConsent.run({
   hideFromBots: false,
-  categories: { necessary: { enabled: true, readOnly: true }, analytics: {} },
-  guiOptions: { consentModal: { layout: 'box', position: 'bottom left' } },
+  categories: { necessary: { enabled: true, readOnly: true }, analytics: {}, marketing: {} },
+  // shop.css makes the banner a part of the page there, so that it covers nothing.
+  root: '#consent',
+  guiOptions: { consentModal: { layout: 'cloud inline' } },
   language: {
     default: 'en',
     translations: {
@@ -14,7 +16,8 @@ CookieConsent.run({
         consentModal: {
           ...buttons,
           title: 'May we count your visit?',
-          description: 'Two analytics jobs wait for your answer.',
+          description: 'Two analytics jobs wait for your answer, and so will a purchase.',
+          showPreferencesBtn: 'Choose',
         },
         preferencesModal: {
           ...buttons,
@@ -23,7 +26,16 @@ CookieConsent.run({
           closeIconLabel: 'Close',
           sections: [
             { title: 'Necessary', description: 'Your cart and this choice.', linkedCategory: 'necessary' },
-            { title: 'Analytics', description: 'Page views, counted by the demo server.', linkedCategory: 'analytics' },
+            {
+              title: 'Analytics',
+              description: 'Page views and purchases, counted by the shop.',
+              linkedCategory: 'analytics',
+            },
+            {
+              title: 'Marketing',
+              description: 'Purchases, sent to a stand-in ad vendor on this machine.',
+              linkedCategory: 'marketing',
+            },
           ],
         },
       },

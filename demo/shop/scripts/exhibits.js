@@ -39,7 +39,7 @@ new PerformanceObserver((entries) => {
   for (const { name, decodedBodySize } of entries.getEntries()) {
     const { pathname } = new URL(name);
     if (!/^\/(nextmq|handlers)\//.test(pathname)) continue;
-    const item = element('li', pathname);
+    const item = element('li', pathname.replace('/nextmq/', ''));
     item.append(element('span', `${(decodedBodySize / 1000).toFixed(1)} kB`));
     document.querySelector('#files')?.append(item);
   }

@@ -1,13 +1,20 @@
 // What every page of the shop has: the session, and the counts that the server keeps.
 import { element, post } from './api.js';
 
+const showList = (selector, texts) =>
+  document.querySelector(selector)?.replaceChildren(...texts.map((text) => element('li', text)));
+
+let latestRequest;
+
 async function showState() {
-  const { analytics, cart, orders, wishlist } = await post('state');
-  const saved = nextmq.getRequirement('signed-in') ? wishlist : [];
-  document.querySelector('#cart-count').textContent = cart;
-  document.querySelector('#event-count')?.replaceChildren(analytics);
-  document.querySelector('#order-count')?.replaceChildren(orders);
-  document.querySelector('#wishlist')?.replaceChildren(...saved.map((name) => element('li', name)));
+  const request = post('state');
+  latestRequest = request;
+  const state = await request;
+  // Answers may overtake each other.
+  if (request !== latestRequest) return;
+  for (const count of document.querySelectorAll('[data-count]')) count.textContent = state[count.dataset.count];
+  showList('#wishlist', nextmq.getRequirement('signed-in') ? state.wishlist : []);
+  showList('#notes', state.notes);
 }
 
 export function setSignedIn(isSignedIn) {

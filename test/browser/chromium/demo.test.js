@@ -2,19 +2,24 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { openTab } from '../../support/browser.js';
+import { findOverlaps } from '../../support/overlaps.js';
 import { containing, press, rows, textsOf } from '../../support/panel.js';
 
 let server;
 let shop;
+let token;
 
 beforeAll(async () => {
   server = spawn(process.execPath, ['demo/server.mjs']);
   [shop] = `${await once(server.stdout, 'data')}`.match(/http:\S+/);
+  [, token] = (await (await fetch(shop)).text()).match(/name="csrf-token" content="(.+?)"/);
 });
 
 afterAll(() => server.kill());
 
-const state = async () => (await fetch(`${shop}/api/state`, { method: 'POST', body: '{}' })).json();
+const post = (endpoint, body, headers = { 'x-csrf-token': token }) =>
+  fetch(`${shop}/api/${endpoint}`, { method: 'POST', headers, body: JSON.stringify(body) });
+const state = async () => (await post('state', {})).json();
 const statusOf = (tab, type) => textsOf(tab.locator(`output[data-job="${type}"]`));
 
 async function openShop() {
@@ -61,12 +66,99 @@ test('analytics, the partner’s too, wait for the consent banner', async () => 
 });
 
 test('the server counts a job once, however often it is posted', async () => {
-  const post = (body) => fetch(`${shop}/api/analytics`, { method: 'POST', body: JSON.stringify(body) });
   const { analytics } = await state();
-  await post([{ id: 'a' }, { id: 'b' }]);
-  await post([{ id: 'b' }, { id: 'c' }]);
-  expect((await post([{ id: 'd' }, {}])).status).toBe(400);
+  await post('analytics', [{ id: 'a' }, { id: 'b' }]);
+  await post('analytics', [{ id: 'b' }, { id: 'c' }]);
+  expect((await post('analytics', [{ id: 'd' }, {}])).status).toBe(400);
   expect((await state()).analytics).toBe(analytics + 3);
+});
+
+test('the server refuses a post without its CSRF token', async () => {
+  const before = await state();
+  for (const endpoint of ['analytics', 'purchases', 'notes', 'orders']) {
+    for (const headers of [{}, { 'x-csrf-token': 'stale' }])
+      expect((await post(endpoint, [{ id: 'new' }], headers)).status).toBe(403);
+  }
+  expect(await state()).toEqual(before);
+});
+
+test('one purchase reaches the shop and the vendor, each under its own consent', async () => {
+  const tab = await openShop();
+  const requested = [];
+  tab.on('request', (request) => requested.push(request.url()));
+  const agreeOnlyTo = async (category) => {
+    await press(tab, 'Change consent');
+    for (const name of ['Analytics', 'Marketing'])
+      await tab.getByRole('checkbox', { name }).setChecked(name === category);
+    await press(tab, 'Save');
+  };
+  const counts = () => textsOf(tab.locator('#purchase b'));
+  await press(tab, 'Buy the kettle');
+  await statusOf(tab, 'own.shop.purchase').toEqual(['Waiting for consent:analytics']);
+  await agreeOnlyTo('Analytics');
+  await counts().toEqual(['not loaded', '1', '0']);
+  await statusOf(tab, 'pixel.shop.purchase').toEqual(['Waiting for consent:marketing']);
+  expect(requested.filter((url) => url.includes('pixel'))).toEqual([]);
+
+  await agreeOnlyTo('Marketing');
+  await press(tab, 'Buy the kettle');
+  await counts().toEqual(['on', '1', '2']);
+  await agreeOnlyTo('Analytics');
+  await press(tab, 'Buy the kettle');
+  await counts().toEqual(['off', '3', '2']);
+  await agreeOnlyTo('Marketing');
+  await counts().toEqual(['on', '3', '3']);
+});
+
+test('the count of unsaved changes survives a reload, and falls to 0 once they are saved', async () => {
+  const tab = await openShop();
+  const unsaved = () => textsOf(tab.locator('#to-save'));
+  await tab.getByLabel('Work offline').check();
+  for (const text of ['94 °C', '<b>finer</b>']) {
+    await tab.getByLabel('Brewing note').fill(text);
+    await press(tab, 'Add note');
+  }
+  await unsaved().toEqual(['Unsaved changes: 2']);
+  await tab.reload();
+  await unsaved().toEqual(['Unsaved changes: 2']);
+  expect((await state()).notes).toEqual([]);
+  await tab.getByLabel('Work offline').uncheck();
+  await unsaved().toEqual(['Unsaved changes: 0']);
+  await textsOf(tab.locator('#notes li')).toEqual(['94 °C', '<b>finer</b>']);
+});
+
+test.each([
+  [1280, 720],
+  [375, 667],
+])('at %i px the first screen says what the demo shows, and nothing covers anything else', async (width, height) => {
+  const tab = await openTab(shop);
+  await tab.setViewportSize({ width, height });
+  await tab.getByRole('button', { name: 'Accept all' }).waitFor();
+  await tab.getByRole('button', { name: 'NextMQ' }).waitFor();
+  await textsOf(tab.locator('.intro')).toEqual(containing(/^NextMQ demo.*consent.*destinations.*reload/));
+  await tab.evaluate(() => scrollTo(0, 0));
+  const [intro, dock] = [await tab.locator('.intro').boundingBox(), await tab.locator('.dock').boundingBox()];
+  expect(intro.y + intro.height).toBeLessThan(dock.y);
+  expect(await tab.evaluate(findOverlaps)).toEqual([]);
+
+  await press(tab, 'Choose');
+  await tab.getByRole('button', { name: 'Save', exact: true }).hover();
+  const settings = await tab.getByRole('dialog', { name: 'Cookie settings' }).boundingBox();
+  const launcher = await tab.getByRole('button', { name: 'NextMQ' }).boundingBox();
+  expect(settings.y + settings.height <= launcher.y || settings.x + settings.width <= launcher.x).toBe(true);
+  await press(tab, 'Save');
+  for (const name of ['Buy the kettle', 'Save for later', 'Ask for help']) await press(tab, name);
+  await tab.evaluate(() => nextmq.result(nextmq.enqueue('cart.add', { ean: 'unknown' })).catch(() => {}));
+  await tab.getByTitle('Jobs have failed').waitFor();
+  expect(await tab.evaluate(findOverlaps)).toEqual([]);
+
+  await tab.goto(`${shop}/account`);
+  await tab.getByRole('button', { name: 'NextMQ' }).waitFor();
+  expect(await tab.evaluate(findOverlaps)).toEqual([]);
+  await tab.addStyleTag({ content: '.dock { display: none } h1 { position: relative; top: 60px }' });
+  expect(await tab.evaluate(findOverlaps)).toEqual(
+    expect.arrayContaining(containing(/^Your account.* overlaps Saved for later/, /button is outside its strip/)),
+  );
 });
 
 test('an order counts once, and a flaky endpoint succeeds on retry', async () => {
