@@ -2,7 +2,7 @@
 import { getOrCreate } from '../support/maps.js';
 import type { Listener } from '../types/link.js';
 import type { Chunk } from '../types/port.js';
-import { watchLeaving } from './leaving.js';
+import { hasLeft, watchLeaving } from './leaving.js';
 import { Outbox } from './outbox.js';
 import { headerNames } from './request-shape.js';
 import { serialize } from './serialized-job.js';
@@ -11,7 +11,6 @@ const post: Chunk = (port) => {
   const outboxes = new Map<string, Outbox>();
   const outboxOf = (url: string): Outbox => getOrCreate(outboxes, url, () => new Outbox(port, url));
   let isFlushing = false;
-  let hasLeft = false;
 
   function flushOnExit(): void {
     isFlushing = true;
@@ -27,11 +26,7 @@ const post: Chunk = (port) => {
     },
   ];
 
-  const isUrgent = watchLeaving(flushOnExit, (value) => {
-    hasLeft = value;
-    port.subscribe(lateJobs, value);
-    if (value) flushOnExit();
-  });
+  const isUrgent = watchLeaving(flushOnExit, () => port.subscribe(lateJobs, hasLeft));
 
   function endBackoffs(): void {
     for (const outbox of outboxes.values()) outbox.backoff.clear();

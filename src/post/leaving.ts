@@ -3,8 +3,6 @@ import { onFreeze } from '../support/clock.js';
 
 /** How long a navigation is taken to be under way. No event says that one was called off. */
 const NAVIGATION_TIME = 5000;
-/** The time after a `navigate` event by which WebKit should have broken off the page's requests. */
-const NAVIGATE_DELAY = 100;
 
 /** No feature test shows its quirks. */
 const isWebKit = (): boolean => /^Apple/.test(navigator.vendor);
@@ -12,10 +10,11 @@ const isWebKit = (): boolean => /^Apple/.test(navigator.vendor);
 /** WebKit fires neither `pagehide` nor `visibilitychange` on a page that is left before `load`. */
 const mayLeaveUnheard = (): boolean => document.readyState !== 'complete' && isWebKit();
 
-type NavigateEvent = Event & { destination?: { sameDocument: boolean } };
+/** From `pagehide` or `freeze` until the page is back. */
+export let hasLeft = false;
 
 /** Calls `flush` whenever this may be the last chance to send, or to hear an answer. Returns whether batches should not wait. */
-export function watchLeaving(flush: () => void, setHasLeft: (hasLeft: boolean) => void): () => boolean {
+export function watchLeaving(flush: () => void, onLeftOrBack: () => void): () => boolean {
   let isNavigating = false;
 
   /** The listener is gone by the time that the page leaves, because some Firefoxes cache no page that has one. */
@@ -33,17 +32,18 @@ export function watchLeaving(flush: () => void, setHasLeft: (hasLeft: boolean) =
   }
 
   awaitNavigation();
-  // Safari on iOS has no `beforeunload`.
-  (window as { navigation?: EventTarget }).navigation?.addEventListener?.('navigate', (event: NavigateEvent) => {
-    if (isWebKit() && !event.destination?.sameDocument) setTimeout(flush, NAVIGATE_DELAY);
-  });
   document.addEventListener('visibilitychange', () => {
     if (document.hidden) flush();
   });
   onFreeze(
-    () => setHasLeft(true),
     () => {
-      setHasLeft(false);
+      hasLeft = true;
+      onLeftOrBack();
+      flush();
+    },
+    () => {
+      hasLeft = false;
+      onLeftOrBack();
       awaitNavigation();
     },
   );

@@ -1,5 +1,7 @@
 /** One request. */
+import { onFreeze } from '../support/clock.js';
 import { type Answer, readAnswer } from './answer.js';
+import { hasLeft } from './leaving.js';
 import { routeOf } from './request-shape.js';
 import type { SerializedJob } from './serialized-job.js';
 
@@ -41,7 +43,12 @@ export function request(url: string, init: RequestInit, bytes: number, batch: Se
         controller.abort(signal.reason);
       });
     }
-    send().then(resolve, () => resolve(unreached));
+    send().then(resolve, () => {
+      const fail = (): void => resolve(unreached);
+      // Chromium rejects these as their page ends, though they go on. A further flush would send the jobs twice.
+      if (init.keepalive && hasLeft) onFreeze(() => {}, fail);
+      else fail();
+    });
   }).finally(() => {
     keepaliveBytes -= reserved;
   });

@@ -1,8 +1,9 @@
 /** A job is given up only for a fault of its own. */
 import { expect, test } from 'vitest';
-import { advance, never, setDocument, setOnline, settle } from '../support/page.js';
+import { advance, deferred, never, setDocument, setOnline, settle } from '../support/page.js';
 import {
   chokingWith,
+  leave,
   MINUTE,
   postingPage,
   range,
@@ -361,4 +362,19 @@ test('a navigation sends what waits and what follows, and batches form again if 
   send(5);
   await advance(999);
   expect(sent()).toHaveLength(4);
+});
+
+test('a request that the end of its page cuts loose goes again only if the page comes back', async () => {
+  const cut = deferred();
+  const { send, sent } = await postingPage({}, (_jobs, count) => (count === 1 ? cut.promise : 200));
+  send(1);
+  dispatchEvent(new Event('beforeunload'));
+  leave();
+  cut.reject(new TypeError());
+  await settle();
+  setDocument('hidden', true, 'visibilitychange');
+  expect(sent()).toEqual([[1]]);
+  dispatchEvent(new Event('pageshow'));
+  await advance(1000);
+  expect(sent()).toEqual([[1], [1]]);
 });
