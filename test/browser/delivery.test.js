@@ -1,20 +1,22 @@
 /** Jobs of `post` routes on a page that leaves or reloads. */
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { eventually, hitsOf, idle, logsOf, openTab, script, tag } from '../support/browser.js';
-import { collectingSite, fullTag } from '../support/collector.js';
+import { arrivalAt, collectingSite, fullTag } from '../support/collector.js';
 import { expectEmptyStorage, openReady, storedKeys } from '../support/storage.js';
 
 /** Only leaving can send these. */
 const SLOW = { post: '/collect', batch: { wait: 600_000 } };
 const STORED = { post: '/collect', persist: true };
 
-const sendAndGo = (tab, url) =>
-  tab.evaluate((url) => {
+async function sendAndGo(tab, url) {
+  await tab.evaluate((url) => {
     setTimeout(() => {
       for (const payload of [1, 2, 3]) send({ type: 'tap', payload });
       location.href = url;
     });
   }, url);
+  await arrivalAt(tab, url);
+}
 
 test('what waits is sent when the page leaves for one without a queue', async () => {
   const site = await collectingSite({ '/': tag({ tap: SLOW }) });
@@ -40,6 +42,7 @@ test.each([
   const tab = await openTab(`${site.origin}/blank`);
   await tab.evaluate(() => void setTimeout(() => location.assign('/go')));
   await expect.poll(() => [...new Set(site.payloads())].sort()).toEqual([1, 2]);
+  await arrivalAt(tab, '/blank');
 });
 
 test('so is a job from the page’s own pagehide listener', async () => {
@@ -48,6 +51,29 @@ test('so is a job from the page’s own pagehide listener', async () => {
   await tab.evaluate(() => addEventListener('pagehide', () => send({ type: 'tap', payload: 'last' })));
   await tab.goto(`${site.origin}/blank`);
   await expect.poll(site.payloads).toEqual(['last']);
+});
+
+test('with persist, each click on a link arrives once if the collector answers before the next page', async () => {
+  const track = script(() => {
+    document.querySelector('a').addEventListener('click', () => send({ type: 'tap', payload: location.pathname }));
+  });
+  const site = await collectingSite();
+  const paths = ['/1', '/2', '/3', '/4'];
+  for (const [index, path] of paths.entries()) {
+    const page = `${fullTag({ tap: STORED })}<a href="${paths[index + 1]}">Next</a>${track}`;
+    // Comes only once the page before it has heard the collector's answer.
+    site.files[path] = () => vi.waitUntil(() => site.hits.length >= index, 20_000).then(() => page);
+  }
+  const tab = await openReady(`${site.origin}/1`);
+  for (const next of paths.slice(1)) {
+    await tab.evaluate(() => {
+      nextmq.subscribe(({ job, status }) => status === 'completed' && hit(job.payload));
+      setTimeout(() => document.querySelector('a').click());
+    });
+    await arrivalAt(tab, next);
+  }
+  await idle(tab);
+  expect([site.payloads(), await storedKeys(tab)]).toEqual([paths.slice(0, -1), []]);
 });
 
 test('a job without its consent does not leave with the page', async () => {

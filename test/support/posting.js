@@ -60,7 +60,7 @@ export async function postingPage(route, answer = () => 200) {
 }
 
 /** The same with `persist`. `next()` opens the site's next page, which has the same collector. */
-export async function storingPostingPage(route, answer = () => 200, otherRoutes = {}) {
+export async function storingPostingPage(route, answer = () => 200, otherRoutes = {}, stored = {}) {
   const config = { handlers: { 'a.*': { post: '/collect', persist: true, ...route }, ...otherRoutes } };
   const collector = { answer, taken: [] };
   async function open(opening) {
@@ -71,5 +71,5 @@ export async function storingPostingPage(route, answer = () => 200, otherRoutes 
       next: () => open(reload(config)).finally(settle),
     };
   }
-  return open(storingPage(config));
+  return open(storingPage(config, stored));
 }
