@@ -11,6 +11,12 @@ const WEEK = 7 * 24 * 3600 * 1000;
 
 let lastOrder = 0;
 
+/** A place in line that is behind all that this page has given. */
+export function nextOrder(atEpoch: number): number {
+  lastOrder = Math.max(atEpoch * 1000, lastOrder + 1);
+  return lastOrder;
+}
+
 /** Only an outright `false`: a page that has not heard from the consent tool yet has refused nothing. */
 export const isRefused = (port: Port, key: unknown): boolean =>
   port.bridge.link.page.requirements.get(key as string) === false;
@@ -34,12 +40,11 @@ function encode(job: Job, rules: Rules): ReturnType<typeof encodePayload> {
 /** It gets its owner when it is written. Throws if the payload cannot be stored. */
 export function createRecord(job: Job, rules: Rules): JobRecord {
   const { json, hasMarks } = encode(job, rules);
-  lastOrder = Math.max(job.createdAt * 1000, lastOrder + 1);
   return {
     v: hasMarks || rules.post || job.maxWait !== undefined ? 2 : 1,
     expiresAt: job.createdAt + (job.expiresIn ?? WEEK),
     owner: '',
-    order: lastOrder,
+    order: nextOrder(job.createdAt),
     attempt: 0,
     cutOffs: 0,
     job: { ...job, payload: json, pageUrl: blankSecrets(job.pageUrl) },

@@ -12,8 +12,8 @@ const PAGE_FAULTS: unknown[] = ['load-failed', 'no-handler', 'queue-full'];
 export type Cause = 'job' | 'page' | 'server' | 'unknown';
 
 export function causeOf(error: unknown, { post }: Rules): Cause {
-  const { code, retryable, isJobsFault = retryable === false } = Object(error) as Partial<PostError>;
+  const { code, retryable, fate } = Object(error) as Partial<PostError>;
   if (PAGE_FAULTS.includes(code)) return 'page';
-  if (code === 'interrupted' || isJobsFault) return 'job';
+  if (code === 'interrupted' || (fate && post ? fate === 'drop' : retryable === false)) return 'job';
   return (post && (code === 'post-failed' || code === 'timeout')) || isStaleCode(error) ? 'server' : 'unknown';
 }

@@ -3,8 +3,17 @@ import { getOrCreate, RecentMap } from '../support/maps.js';
 import { quote } from '../support/messages.js';
 import { wallClock } from '../support/wall-clock.js';
 import type { Job, JobState } from '../types/job.js';
-import type { LiveJob, Port, Rules } from '../types/port.js';
-import { createRecord, fingerprintOf, inFormat, isRefused, mayWrite, rulesOf, updateRecord } from './describe-job.js';
+import type { LiveJob, Port, PostError, Rules } from '../types/port.js';
+import {
+  createRecord,
+  fingerprintOf,
+  inFormat,
+  isRefused,
+  mayWrite,
+  nextOrder,
+  rulesOf,
+  updateRecord,
+} from './describe-job.js';
 import { causeOf } from './failures.js';
 import { Lease } from './lease.js';
 import { NavigationWatcher } from './navigation-watcher.js';
@@ -244,6 +253,7 @@ export class RecordSync {
     this.#port.wake();
     // No page's end has cut it off.
     const record = inFormat({ ...known, failed: true, running: false }, cause === 'server' ? 3 : 1);
+    if ((state.error as PostError).fate === 'keep-last') record.order = nextOrder(wallClock());
     if (this.#lease.owns(known) && this.#store.read(`job:${id}`)) this.#put(this.#kept, record, known);
   }
 }

@@ -69,6 +69,8 @@ export function reviveKeptJobs(port: Port, kept: ReadonlyMap<string, JobState>, 
   }
 
   port.subscribe([onState], true);
+  // The visitor may have signed in in another tab.
+  document.addEventListener('visibilitychange', () => onGoodSign(() => !document.hidden));
   port.watchers.add((...[kind, name]) => {
     if (kind !== 'requirement' || !port.bridge.getRequirement(name)) return;
     onGoodSign((job) => [ONLINE, ...rulesOf(port, job).requirements, ...(job.requirements ?? [])].includes(name));

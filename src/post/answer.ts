@@ -11,8 +11,11 @@ const TRANSIENT = [408, 421, 425, 429];
 export const HOUR = 3_600_000;
 
 export interface Answer {
-  /** `denied` is a refusal of the request, and `rejected` one that may be owed to a job in it. */
-  outcome: 'accepted' | 'redirected' | 'denied' | 'rejected' | 'try-again' | 'called-off';
+  /**
+   * `denied` is a refusal of the request, and `rejected` one that may be owed to a job in it. No request was made for a
+   * batch whose `body` is `too-large` for a flush on exit.
+   */
+  outcome: 'accepted' | 'redirected' | 'denied' | 'rejected' | 'try-again' | 'too-large' | 'called-off';
   /** For a message. */
   description: string;
   status?: number;

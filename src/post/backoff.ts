@@ -31,7 +31,7 @@ export class Backoff {
   }
 
   get isDown(): boolean {
-    return Math.max(this.failures, this.repeatFailures) >= DOWN_AFTER;
+    return this.failures >= DOWN_AFTER;
   }
 
   /** This and `endsAt` go by what this page has heard or read so far. */

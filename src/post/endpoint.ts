@@ -1,7 +1,7 @@
 import { queueError } from '../support/messages.js';
 import type { Phase, Port } from '../types/port.js';
 import type { Answer } from './answer.js';
-import { KEEPALIVE_QUOTA, keepaliveRoom, request } from './request.js';
+import { EXIT_BYTES, KEEPALIVE_QUOTA, keepaliveRoom, request } from './request.js';
 import { shapeRequest } from './request-shape.js';
 import type { SerializedJob } from './serialized-job.js';
 
@@ -22,7 +22,7 @@ function dropUnconfirmed(batch: SerializedJob[]): void {
 export class Endpoint {
   readonly #port: Port;
   readonly #url: string;
-  /** The same address in another spelling, to which the URL redirects. */
+  /** Where the URL has led, if that has taken a batch or is the same address in another spelling. */
   #movedTo: string | undefined;
   /** A `keepalive` request that is over the quota fails as if the network had. */
   #avoidsKeepalive = false;
@@ -34,26 +34,47 @@ export class Endpoint {
 
   /** The first request is made before this returns. Jobs that may no longer be sent are taken out of `batch`. */
   async post(batch: SerializedJob[], isExit: boolean): Promise<Answer> {
-    const url = this.#movedTo ?? this.#url;
-    let answer = await this.#request(url, batch, isExit, true);
-    // A request with the site's headers does not follow a redirect, so only one without them shows where that leads.
-    if (answer.outcome === 'redirected' && !answer.location) answer = await this.#request(url, batch, isExit, false);
-    if (answer.outcome === 'redirected') return this.#follow(answer, batch, isExit);
-    if (answer.outcome === 'try-again' || answer.outcome === 'denied') this.#movedTo = undefined;
+    const movedTo = this.#movedTo;
+    if (movedTo && this.#isOwn(movedTo)) {
+      const answer = await this.#request(movedTo, batch, isExit);
+      if (!['accepted', 'rejected', 'too-large'].includes(answer.outcome)) this.#movedTo = undefined;
+      return answer.outcome === 'redirected' ? { ...answer, outcome: 'try-again' } : answer;
+    }
+    // A page that has gone cannot post again, and no later one has these jobs.
+    if (movedTo && isExit && !this.#areStored(batch)) return this.#follow(movedTo, batch, isExit);
+
+    let answer = await this.#request(this.#url, batch, isExit, movedTo ? 'manual' : undefined);
+    // Only a request that follows a redirect shows where that leads.
+    if (answer.outcome === 'redirected' && !answer.location && !movedTo) {
+      answer = await this.#request(this.#url, batch, isExit, 'follow');
+    }
+    const location = answer.outcome === 'redirected' && (answer.location ?? movedTo);
+    if (location) return this.#follow(location, batch, isExit);
+    if (answer.outcome === 'accepted') this.#movedTo = undefined;
     return answer;
   }
 
-  /** It may lead to a maintenance or sign-in page, so whatever else than a plain 2xx comes from there is retried. */
-  async #follow({ location = '', description }: Answer, batch: SerializedJob[], isExit: boolean): Promise<Answer> {
-    this.#port.warn(`post: ${this.#url} ${description}`, 'If it has moved, give the route the final URL');
-    this.#movedTo = essenceOf(location) === essenceOf(this.#url) ? location : undefined;
-    const answer = await this.#request(location, batch, isExit, true);
-    const isTaken = answer.outcome === 'accepted' && !(await answer.isWebPage);
-    const isTooLarge = answer.status === 413 && batch.length > 1;
-    return isTaken || isTooLarge ? answer : { ...answer, outcome: 'try-again', description };
+  #isOwn(url: string): boolean {
+    return essenceOf(url) === essenceOf(this.#url);
   }
 
-  async #request(url: string, batch: SerializedJob[], isExit: boolean, mayHaveHeaders: boolean): Promise<Answer> {
+  #areStored(batch: SerializedJob[]): boolean {
+    return batch.every(({ attempt }) => this.#port.stored?.has(attempt.job.id));
+  }
+
+  /** It may lead to a maintenance or sign-in page, so whatever else than a plain 2xx comes from there is retried. */
+  async #follow(location: string, batch: SerializedJob[], isExit: boolean): Promise<Answer> {
+    const description = `redirects to ${location}`;
+    this.#port.warn(`post: ${this.#url} ${description}`, 'If it has moved, give the route the final URL');
+    const answer = await this.#request(location, batch, isExit);
+    if (answer.outcome === 'too-large' || (answer.status === 413 && batch.length > 1)) return answer;
+    const isTaken = answer.outcome === 'accepted' && !(await answer.isWebPage);
+    this.#movedTo = isTaken || this.#isOwn(location) ? location : undefined;
+    return isTaken ? answer : { ...answer, outcome: 'try-again', description };
+  }
+
+  /** A browser takes the site's headers along to any origin that asks, so a request has them or follows, never both. */
+  async #request(url: string, batch: SerializedJob[], isExit: boolean, redirect?: RequestRedirect): Promise<Answer> {
     dropUnconfirmed(batch);
     if (!batch.length) return { outcome: 'called-off', description: '' };
     const shape = shapeRequest(batch);
@@ -63,13 +84,18 @@ export class Endpoint {
       return { outcome: 'try-again', description };
     }
     const { credentials, contentHeaders, siteHeaders, body, bytes } = shape;
-    const isOwnOrigin = url === this.#url || originOf(url) === originOf(this.#url);
-    const hasHeaders = mayHaveHeaders && isOwnOrigin && Object.keys(siteHeaders).length > 0;
-    const keepalive = this.#mayKeepAlive(batch, bytes, isExit);
+    if (isExit && bytes > EXIT_BYTES && batch.length > 1) return { outcome: 'too-large', description: '' };
+    // With `keepalive` a request outlives the page. Until that goes, stored jobs leave half of the quota to others.
+    const room = keepaliveRoom() - (!isExit && this.#areStored(batch) ? KEEPALIVE_QUOTA / 2 : 0);
+    const keepalive = bytes <= room && (isExit || !this.#avoidsKeepalive);
     const init: RequestInit = { headers: contentHeaders, body, keepalive };
     if (credentials) init.credentials = credentials;
-    // The browser would take them along to any origin that asks for them.
-    if (hasHeaders) Object.assign(init, { headers: { ...contentHeaders, ...siteHeaders }, redirect: 'manual' });
+    if (redirect) init.redirect = redirect;
+    const mayHaveHeaders = redirect !== 'follow' && (url === this.#url || originOf(url) === originOf(this.#url));
+    if (mayHaveHeaders && Object.keys(siteHeaders).length) {
+      init.headers = { ...contentHeaders, ...siteHeaders };
+      init.redirect = 'manual';
+    }
 
     const note: NonNullable<Phase['batch']> = { size: batch.length };
     for (const { attempt } of batch) attempt.noteBatch(note);
@@ -77,12 +103,5 @@ export class Endpoint {
     note.status = answer.status;
     this.#avoidsKeepalive = keepalive && answer.outcome === 'try-again' && !answer.status;
     return answer;
-  }
-
-  /** With `keepalive` a request outlives the page. Until that goes, stored jobs leave half of the quota to others. */
-  #mayKeepAlive(batch: SerializedJob[], bytes: number, isExit: boolean): boolean {
-    if (isExit) return bytes <= keepaliveRoom();
-    const isStored = batch.every(({ attempt }) => this.#port.stored?.has(attempt.job.id));
-    return !this.#avoidsKeepalive && bytes <= keepaliveRoom() - (isStored ? KEEPALIVE_QUOTA / 2 : 0);
   }
 }

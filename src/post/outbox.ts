@@ -100,6 +100,8 @@ export class Outbox {
     const answer = await this.#endpoint.post(batch, isExit);
     if (answer.outcome === 'accepted') {
       this.#complete(batch, answer);
+    } else if (answer.outcome === 'too-large') {
+      for (const half of [batch.splice(0, batch.length / 2), batch]) this.#send(half, isExit);
     } else if (answer.outcome !== 'called-off' && batch.length) {
       if (!isExit && this.#needsSample(batch, answer)) await this.#sendSample(batch);
       if (batch.length) this.#fail(batch, answer);
@@ -151,23 +153,27 @@ export class Outbox {
 
   #fail(batch: SerializedJob[], answer: Answer): void {
     const { outcome, description, status, retryAfter = 0 } = answer;
-    const { attempt } = batch[0];
     const isSearching = this.#pointsAtJob(batch, answer) && ++this.#refusals < MOST_REFUSALS;
     const message = `${this.#url} ${description}`;
     this.#takesJobs &&= isSearching;
     if (isSearching && batch.length > 1) {
       this.#started.halve(batch, status === 413);
-    } else if (outcome === 'try-again') {
+    } else if (outcome === 'try-again' && !isSearching) {
       const error = postError(message, 'retry', status);
-      this.backoff.noteFailure(attempt, retryAfter);
+      this.backoff.noteFailure(batch[0].attempt, retryAfter);
       if (!isNoJobsFault(answer)) this.#started.shrink(batch, this.backoff.failures >= SHRINK_AFTER);
       rejectAll(batch, error);
-      if (!isSearching) this.#giveBack(error);
+      this.#giveBack(error);
     } else {
       const isRejected = outcome === 'rejected';
       const rest = isRejected && !isSearching ? this.#started.remove(this.#started.like(batch[0])) : [];
-      const fate = isRejected && isSearching ? 'drop' : 'keep';
-      rejectAll([...batch, ...rest], postError(`${message}. It must answer 2xx to take a job`, fate, status));
+      const fateIfFound = isRejected ? 'drop' : 'keep-last';
+      const error = postError(
+        `${message}. It must answer 2xx to take a job`,
+        isSearching ? fateIfFound : 'keep',
+        status,
+      );
+      rejectAll([...batch, ...rest], error);
     }
   }
 

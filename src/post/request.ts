@@ -7,6 +7,8 @@ import type { SerializedJob } from './serialized-job.js';
 
 /** Browsers allow a page 64 kB of `keepalive` bodies at a time. */
 export const KEEPALIVE_QUOTA = 64_000;
+/** A flush on exit goes in pieces, so that some still fit when the page's own beacons have used part of the quota. */
+export const EXIT_BYTES = 16_000;
 
 /** Many servers answer any unknown path with their app. */
 const WEB_PAGE = /^\s*<(!doctype )?html/i;

@@ -13,15 +13,8 @@ export interface SerializedJob {
   reject(error: unknown): void;
 }
 
-/** What becomes of a job whose attempt has failed. One that is kept fails on this page, and stays stored. */
-export type Fate = 'retry' | 'keep' | 'drop';
-
-export const postError = (message: string, fate: Fate, status?: number): PostError =>
-  Object.assign(queueError('post-failed', `post-failed: ${message}`), {
-    retryable: fate === 'retry',
-    isJobsFault: fate === 'drop',
-    status,
-  });
+export const postError = (message: string, fate: PostError['fate'], status?: number): PostError =>
+  Object.assign(queueError('post-failed', `post-failed: ${message}`), { retryable: fate === 'retry', fate, status });
 
 /** JSON would write a Map, a Blob or the like as `{}`, and the server would take that for the whole job. */
 function refuseLoss(value: unknown): unknown {

@@ -1,10 +1,9 @@
 import { batchSize } from '../support/batch-size.js';
 import type { Port } from '../types/port.js';
+import { EXIT_BYTES } from './request.js';
 import { mayShareRequest } from './request-shape.js';
 import { type SerializedJob, sizeOf } from './serialized-job.js';
 
-/** A flush on exit goes in pieces, so that some still fit when the page's own beacons have used part of the quota. */
-const EXIT_BYTES = 16_000;
 /** A batch that keeps failing is divided by this. Halving would take more tries than a job has, and a backoff for each. */
 const SHRINK_BY = 4;
 

@@ -5,8 +5,11 @@ const ENDINGS =
   'token|token_hash|password\\w*|passwd|pwd|secret|api[_-]?key|auth|authorization|credential|jwt|otp|signature|oobcode|samlresponse';
 const SECRET = `[\\w.%[\\]-]{0,40}?(?:${ENDINGS})(?:]|%5D)?`;
 
-/** OAuth's `code` is known by the `state` beside it: alone, it is as likely a voucher. */
-const namesIn = (url: string): string => (/([?&#]|%3F|%26)state(=|%3D)/i.test(url) ? `(?:${SECRET}|code)` : SECRET);
+const has = (url: string, name: string): boolean => new RegExp(`([?&#]|%3F|%26)${name}(=|%3D)`, 'i').test(url);
+
+/** OAuth's `code` and the `key` of WordPress's reset link are known by their neighbours. Alone, they are seldom secret. */
+const namesIn = (url: string): string =>
+  `(?:${SECRET}${has(url, 'state') ? '|code' : ''}${has(url, 'login') ? '|key' : ''})`;
 
 let lastUrl: string | undefined;
 let lastBlanked: string;

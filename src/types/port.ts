@@ -179,8 +179,11 @@ export interface UrlQueue {
 /** What the post chunk rejects with. */
 export interface PostError extends QueueError {
   retryable: boolean;
-  /** Sending it again would not help, so storage lets it go. A 1.1 chunk says that with `retryable: false` alone. */
-  isJobsFault?: boolean;
+  /**
+   * A job that is kept fails on this page and stays stored. With `keep-last` it has failed alone where others got
+   * through, so it goes behind the other kept ones. A 1.1 chunk lacks this field, and drops what is not `retryable`.
+   */
+  fate?: 'retry' | 'keep' | 'keep-last' | 'drop';
 }
 
 /** The post chunk's side. */

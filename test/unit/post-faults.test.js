@@ -34,6 +34,7 @@ test.each([
   ['its URL takes a job', ({ send }) => send('new') && advance(1000), ['new', 1, 2]],
   ['its requirement is met anew', ({ mq }) => mq.setRequirement('signed-in', true), [1, 2]],
   ['the network is back', () => setOnline(true), [1, 2]],
+  ['its tab is shown again', () => setDocument('hidden', false, 'visibilitychange'), [1, 2]],
   ['a few minutes have passed', () => advance(4 * MINUTE), [1, 2]],
 ])('a kept job is pending again under its id once %s', async (_name, act, expected) => {
   const page = await storingPostingPage({ requirements: 'signed-in' }, () => 401);
@@ -202,6 +203,18 @@ test.each([0, 2, 5])('a stored job at %i that always gets 500 holds up none on s
   expect([sorted(page.taken), storedPayloads()]).toEqual([range(25), ['poison']]);
 });
 
+test.each([500, 403])('many stored jobs that always get %i hold up no others for good', async (status) => {
+  let page = await storingPostingPage({}, chokingWith(status));
+  page.send(...Array(40).fill('poison'), ...range(5));
+  await advance(1500);
+  for (const number of range(5, 5)) {
+    page = await page.next();
+    page.send(number);
+    await advance(3000);
+  }
+  expect([sorted(page.taken), storedPayloads()]).toEqual([range(10), Array(40).fill('poison')]);
+});
+
 test('behind a proxy that breaks off large requests, smaller batches arrive, and then grow back', async () => {
   const proxy = (_jobs, _count, { body }) => (body.length > 100_000 ? unreachable() : 200);
   const { send, taken, sent } = await postingPage({}, proxy);
@@ -334,6 +347,31 @@ test.each([
     await advance(1000);
   }
   expect([taken, requests.length, logs.length]).toEqual([[1, 2], count, 1]);
+});
+
+test('a collector that has moved for good gets later batches once, and the last one of a leaving page', async () => {
+  const moved = `${location.origin}/v2`;
+  const arrivals = [];
+  const { send, requests, collector } = await postingPage({}, (jobs, _count, { url, redirect }) => {
+    if (url !== moved && redirect === 'manual') return { ...reply(0), ok: false, type: 'opaqueredirect' };
+    arrivals.push(jobs[0].payload);
+    return url === moved ? 200 : redirected(moved);
+  });
+  for (const payload of [1, 2]) {
+    send(payload);
+    await advance(1000);
+  }
+  send(3);
+  setDocument('hidden', true, 'visibilitychange');
+  expect(arrivals).toEqual([1, 1, 2, 3]);
+
+  collector.answer = () => 200;
+  await settle();
+  send(4);
+  await settle();
+  send(5);
+  leave();
+  expect(requests.slice(-2).map(({ url }) => url)).toEqual(Array(2).fill(`${location.origin}/collect`));
 });
 
 test('consent that is withdrawn during a redirect keeps the jobs from the final URL', async () => {

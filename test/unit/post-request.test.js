@@ -1,6 +1,6 @@
 /** What a route's `headers`, `credentials` and `body` make of a request, and what stays out of it. */
 import { expect, test } from 'vitest';
-import { advance, never } from '../support/page.js';
+import { advance, never, settle } from '../support/page.js';
 import { leave, postingPage, range, records, redirected, reply, storingPostingPage } from '../support/posting.js';
 
 const JSON_TYPE = { 'content-type': 'application/json' };
@@ -76,6 +76,16 @@ test.each([
     [false, headers],
     [true, headers],
   ]);
+});
+
+test('on leaving, a body that is much larger than its jobs still goes in pieces that fit the quota', async () => {
+  const body = (jobs) => JSON.stringify(jobs.map(({ payload }) => ({ payload, envelope: 'x'.repeat(1000) })));
+  const { send, sent, requests } = await postingPage({ body }, never);
+  send(...range(90));
+  leave();
+  await settle();
+  const survivors = requests.flatMap(({ keepalive, jobs }) => (keepalive ? jobs : []));
+  expect([survivors.length > 50, survivors.length < 64, sent().flat()]).toEqual([true, true, range(90)]);
 });
 
 test('without persist, a batch that fits the quota has keepalive', async () => {
@@ -184,7 +194,8 @@ test.each([
     '/cb#state=s&code=A&id_token=B&refresh_token=C&token_type=x',
     '/cb#state=s&code=&id_token=&refresh_token=&token_type=x',
   ],
-  ['/sale?code=SUMMER&author=kim&q=token', '/sale?code=SUMMER&author=kim&q=token'],
+  ['/sale?code=SUMMER&key=k&author=kim&q=token', '/sale?code=SUMMER&key=k&author=kim&q=token'],
+  ['/wp-login.php?action=rp&key=A&login=kim', '/wp-login.php?action=rp&key=&login=kim'],
   ['/#/reset/step-2?resetToken=A&PASSWORD=a%26b&n=1', '/#/reset/step-2?resetToken=&PASSWORD=&n=1'],
   ['/?user%5Bpassword%5D=A&user[password]=B&api-key=C', '/?user%5Bpassword%5D=&user[password]=&api-key='],
   ['/in?next=/reset?token=A&n=1', '/in?next=/reset?token=&n=1'],

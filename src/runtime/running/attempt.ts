@@ -200,7 +200,7 @@ export class Attempt implements Running, Chain {
     const isFreeRetry = needsNetwork || this.#isFreeRetry;
     const delay = retryDelay(task, this.#rules, error, isFreeRetry);
     if (delay === undefined) {
-      this.#needs.ledger.fail(task, error, this.#isWithTransport ? !postError?.isJobsFault : undefined);
+      this.#needs.ledger.fail(task, error, this.#isWithTransport ? postError?.fate !== 'drop' : undefined);
       return;
     }
     task.needsNetwork = needsNetwork;
