@@ -67,7 +67,8 @@ test('with persist, each click on a link arrives once if the collector answers b
   const tab = await openReady(`${site.origin}/1`);
   for (const next of paths.slice(1)) {
     await tab.evaluate(() => {
-      nextmq.subscribe(({ job, status }) => status === 'completed' && hit(job.payload));
+      // During a navigation WebKit starts only requests with `keepalive`.
+      nextmq.subscribe(({ status }) => status === 'completed' && navigator.sendBeacon('/hit', '{}'));
       setTimeout(() => document.querySelector('a').click());
     });
     await arrivalAt(tab, next);
