@@ -26,7 +26,7 @@ const post: Chunk = (port) => {
     },
   ];
 
-  const isUrgent = watchLeaving(flushOnExit, () => port.subscribe(lateJobs, hasLeft));
+  watchLeaving(flushOnExit, () => port.subscribe(lateJobs, hasLeft));
 
   function endBackoffs(): void {
     for (const outbox of outboxes.values()) outbox.backoff.clear();
@@ -36,7 +36,7 @@ const post: Chunk = (port) => {
   port.carrier = {
     visit(queue, now) {
       const outbox = outboxOf(queue.url);
-      return isFlushing ? outbox.flushOnExit(queue, now) : outbox.visit(queue, now, isUrgent());
+      return isFlushing ? outbox.flushOnExit(queue, now) : outbox.visit(queue, now);
     },
     send: (attempt) =>
       new Promise((resolve, reject) => {

@@ -12,11 +12,13 @@ const mayLeaveUnheard = (): boolean => document.readyState !== 'complete' && isW
 
 /** From `pagehide` or `freeze` until the page is back. */
 export let hasLeft = false;
+export let isNavigating = false;
 
-/** Calls `flush` whenever this may be the last chance to send, or to hear an answer. Returns whether batches should not wait. */
-export function watchLeaving(flush: () => void, onLeftOrBack: () => void): () => boolean {
-  let isNavigating = false;
+/** Whether a batch should not wait for more jobs. */
+export const isUrgent = (): boolean => isNavigating || document.hidden || mayLeaveUnheard();
 
+/** Calls `flush` whenever this may be the last chance to send, or to hear an answer. */
+export function watchLeaving(flush: () => void, onLeftOrBack: () => void): void {
   /** The listener is gone by the time that the page leaves, because some Firefoxes cache no page that has one. */
   function awaitNavigation(): void {
     isNavigating = false;
@@ -47,5 +49,4 @@ export function watchLeaving(flush: () => void, onLeftOrBack: () => void): () =>
       awaitNavigation();
     },
   );
-  return () => isNavigating || document.hidden || mayLeaveUnheard();
 }

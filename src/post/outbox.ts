@@ -4,6 +4,7 @@ import type { Port, UrlQueue } from '../types/port.js';
 import type { Answer } from './answer.js';
 import { Backoff } from './backoff.js';
 import { Endpoint } from './endpoint.js';
+import { isUrgent } from './leaving.js';
 import { keepaliveRoom } from './request.js';
 import { postError, rejectAll, type SerializedJob } from './serialized-job.js';
 import { StartedJobs } from './started-jobs.js';
@@ -51,10 +52,10 @@ export class Outbox {
   }
 
   /** Sends a batch if one is due, and otherwise returns when it will be. */
-  visit(queue: UrlQueue, now: MonotonicTime, isUrgent: boolean): MonotonicTime {
+  visit(queue: UrlQueue, now: MonotonicTime): MonotonicTime {
     if (queue.running || this.#batches) return Infinity;
     const size = batchSize(queue.rules);
-    const waitsForMore = queue.waiting < size && !isUrgent && !queue.hasFailed;
+    const waitsForMore = queue.waiting < size && !isUrgent() && !queue.hasFailed;
     const fullAt = waitsForMore ? queue.since + (queue.rules.batch.wait ?? BATCH_WAIT) : now;
     let dueAt = Math.max(fullAt, this.backoff.endsAt(queue.hasFailed));
     if (dueAt <= now) dueAt = this.backoff.retryAfterEndsAt(now);

@@ -1,7 +1,6 @@
 /** One request. */
-import { onFreeze } from '../support/clock.js';
 import { type Answer, readAnswer } from './answer.js';
-import { hasLeft } from './leaving.js';
+import { hasLeft, isNavigating } from './leaving.js';
 import { routeOf } from './request-shape.js';
 import type { SerializedJob } from './serialized-job.js';
 
@@ -46,10 +45,10 @@ export function request(url: string, init: RequestInit, bytes: number, batch: Se
       });
     }
     send().then(resolve, () => {
-      const fail = (): void => resolve(unreached);
-      // Chromium rejects these as their page ends, though they go on. A further flush would send the jobs twice.
-      if (init.keepalive && hasLeft) onFreeze(() => {}, fail);
-      else fail();
+      // Chromium rejects these as their page ends, though they go on, and the last flush would send the jobs twice.
+      // Only a page that lives on gets to run this timer.
+      if (init.keepalive && (isNavigating || hasLeft)) setTimeout(resolve, 0, unreached);
+      else resolve(unreached);
     });
   }).finally(() => {
     keepaliveBytes -= reserved;

@@ -1,6 +1,6 @@
 /** Jobs of `post` routes on a page that leaves or reloads. */
 import { expect, test, vi } from 'vitest';
-import { eventually, hitsOf, idle, logsOf, openTab, script, tag } from '../support/browser.js';
+import { eventually, hitsOf, idle, logsOf, openTab, script, tag, whenReady } from '../support/browser.js';
 import { arrivalAt, collectingSite, fullTag } from '../support/collector.js';
 import { expectEmptyStorage, openReady, storedKeys } from '../support/storage.js';
 
@@ -75,6 +75,17 @@ test('with persist, each click on a link arrives once if the collector answers b
   }
   await idle(tab);
   expect([site.payloads(), await storedKeys(tab)]).toEqual([paths.slice(0, -1), []]);
+});
+
+test('without persist, a job whose answer has not come when its page goes arrives once', async () => {
+  const site = await collectingSite({ '/': tag({ tap: SLOW }) });
+  site.answer = () => new Promise(() => {});
+  const tab = await openReady(site.origin);
+  await tab.evaluate(() => nextmq.enqueue('tap', 0));
+  await tab.reload();
+  await whenReady(tab);
+  await sendAndGo(tab, '/blank');
+  await expect.poll(site.payloads).toEqual([0, 1, 2, 3]);
 });
 
 test('a job without its consent does not leave with the page', async () => {

@@ -407,9 +407,9 @@ test('a request that the end of its page cuts loose goes again only if the page 
   const { send, sent } = await postingPage({}, (_jobs, count) => (count === 1 ? cut.promise : 200));
   send(1);
   dispatchEvent(new Event('beforeunload'));
-  leave();
   cut.reject(new TypeError());
   await settle();
+  leave();
   setDocument('hidden', true, 'visibilitychange');
   expect(sent()).toEqual([[1]]);
   dispatchEvent(new Event('pageshow'));
