@@ -1,14 +1,13 @@
 /** A unit test's page with a `post` route, and a collector in place of `fetch`. */
 import { vi } from 'vitest';
 import { readyPage, settle } from './page.js';
-import { reload, storingPage } from './reload.js';
+import { records, reload, storingPage } from './reload.js';
 
 export const MINUTE = 60_000;
 
 export const range = (length, from = 0) => Array.from({ length }, (_, index) => from + index);
 export const leave = () => dispatchEvent(new Event('pagehide'));
 export const unreachable = () => Promise.reject(new TypeError('Failed to fetch'));
-export const records = () => Object.values({ ...localStorage }).map((text) => JSON.parse(text));
 export const storedPayloads = () => records().flatMap(({ job }) => (job ? [job.payload] : []));
 
 export const reply = (status, headers) => ({

@@ -35,3 +35,14 @@ export async function reload(config) {
   vi.setSystemTime(time + 1000);
   return page;
 }
+
+/** Waits for a page to open, and lets its runtime come. */
+export async function arrived(opening) {
+  const page = await opening;
+  return { ...page, queue: await page.arrive() };
+}
+
+export const asTexts = (stored) =>
+  Object.fromEntries(Object.entries(stored).map(([key, each]) => [key, JSON.stringify(each)]));
+
+export const records = () => Object.values({ ...localStorage }).map((text) => JSON.parse(text));

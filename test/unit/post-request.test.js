@@ -1,7 +1,8 @@
 /** What a route's `headers`, `credentials` and `body` make of a request, and what stays out of it. */
 import { expect, test } from 'vitest';
 import { advance, never, settle } from '../support/page.js';
-import { leave, postingPage, range, records, redirected, reply, storingPostingPage } from '../support/posting.js';
+import { leave, postingPage, range, redirected, reply, storingPostingPage } from '../support/posting.js';
+import { records } from '../support/reload.js';
 
 const JSON_TYPE = { 'content-type': 'application/json' };
 
@@ -123,6 +124,7 @@ test.each([
 
 test.each([
   ['headers', 'Bearer secret'],
+  ['headers', ['secret']],
   ['credentials', 'secret'],
   ['body', 'secret'],
 ])('a wrong %s holds its jobs, and its value is not logged', async (field, value) => {

@@ -3,21 +3,14 @@ import { expect, test } from 'vitest';
 import formatOne from '../fixtures/storage-format-1.json';
 import formatThree from '../fixtures/storage-format-3.json';
 import { advance, setOnline, settle } from '../support/page.js';
-import { MINUTE, range, records, storedPayloads, storingPostingPage } from '../support/posting.js';
-import { reload, storingPage } from '../support/reload.js';
+import { MINUTE, range, storedPayloads, storingPostingPage } from '../support/posting.js';
+import { arrived, asTexts, records, reload, storingPage } from '../support/reload.js';
 
-const asTexts = (stored) =>
-  Object.fromEntries(Object.entries(stored).map(([key, each]) => [key, JSON.stringify(each)]));
 const ofType = (type) => records().filter(({ job }) => job?.type === type);
 const characters = () =>
   Object.entries({ ...localStorage })
     .flat()
     .join('').length;
-
-async function arrived(opening) {
-  const page = await opening;
-  return { ...page, queue: await page.arrive() };
-}
 
 const WAITING = { persist: true, requirements: 'go' };
 const filler = (number) => `${number}`.padEnd(10_000);

@@ -2,18 +2,10 @@ import { expect, test, vi } from 'vitest';
 import formatOne from '../fixtures/storage-format-1.json';
 import formatTwo from '../fixtures/storage-format-2.json';
 import { advance, never, setDocument, setOnline, settle } from '../support/page.js';
-import { reload, storingPage } from '../support/reload.js';
+import { arrived, asTexts, records, reload, storingPage } from '../support/reload.js';
 
 const routes = (route) => ({ handlers: { job: { persist: true, requirements: 'signed-in', ...route } } });
-const asTexts = (records) =>
-  Object.fromEntries(Object.entries(records).map(([key, record]) => [key, JSON.stringify(record)]));
-const records = () => Object.values({ ...localStorage }).map((text) => JSON.parse(text));
 const [SAMPLE] = Object.values(formatOne);
-
-async function arrived(opening) {
-  const page = await opening;
-  return { ...page, queue: await page.arrive() };
-}
 
 /** Signs in on this page, and gives the payloads that then run. */
 async function payloadsOn(opening) {

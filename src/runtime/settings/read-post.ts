@@ -6,7 +6,10 @@ import type { Problems } from '../jobs/problems.js';
 
 /** The fields that shape the request. `checkPost` checks them, because the usual message would show a wrong value. */
 const REQUEST_FIELDS: Record<string, field.Field> = {
-  headers: { expected: 'an object or a function', read: (value) => (Object(value) === value ? value : undefined) },
+  headers: {
+    expected: 'an object or a function',
+    read: (value) => (Object(value) === value && !(0 in Object(value)) ? value : undefined),
+  },
   credentials: field.oneOf('omit', 'same-origin', 'include'),
   body: field.callback,
 };

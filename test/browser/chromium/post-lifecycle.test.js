@@ -3,7 +3,7 @@ import { json } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { goBack, noteRestore } from '../../support/back.js';
 import { eventually, gate, hitsOf, idle, openTab, script, serve } from '../../support/browser.js';
-import { noteFreezes, setLifecycle } from '../../support/chaos/visitor.js';
+import { noteFreezes, Visitor } from '../../support/chaos/visitor.js';
 import { arrivalAt, collectingSite, fullTag } from '../../support/collector.js';
 import { expectEmptyStorage, openReady, pageWith, storedKeys, storingSite } from '../../support/storage.js';
 
@@ -50,10 +50,11 @@ test.each([
   const id = await sleeper.evaluate(() => nextmq.enqueue('job', 'mine'));
   const other = await openReady(`${site.origin}/other`);
   await expect.poll(() => storedKeys(other)).toHaveLength(1);
-  await setLifecycle(sleeper, 'frozen');
+  const visitor = new Visitor();
+  await visitor.freeze(sleeper);
   await other.evaluate(act);
   await eventually(sleeper, () => localStorage.length).toBe(0);
-  await setLifecycle(sleeper, 'active');
+  await visitor.resume(sleeper);
   await sleeper.evaluate(() => nextmq.setRequirement('signed-in', true));
   expect(await sleeper.evaluate((id) => outcome(id), id)).toMatchObject(expected);
   expect(site.hits).toEqual(expected.code ? [] : [['mine', 1]]);
@@ -64,12 +65,13 @@ test('a frozen tab’s job that another page has run is not run again after a cl
   site.files['/'] += script(noteFreezes);
   const sleeper = await openReady(site.origin);
   const id = await sleeper.evaluate(() => nextmq.enqueue('job', 'once'));
-  await setLifecycle(sleeper, 'frozen');
+  const visitor = new Visitor();
+  await visitor.freeze(sleeper);
   const other = await openReady(`${site.origin}/signed-in`);
   await hitsOf(site).toHaveLength(1);
   await expectEmptyStorage(other);
   await other.evaluate(() => localStorage.setItem('theme', 'dark') ?? localStorage.clear());
-  await setLifecycle(sleeper, 'active');
+  await visitor.resume(sleeper);
   await sleeper.evaluate(() => nextmq.setRequirement('signed-in', true));
   expect(await sleeper.evaluate((id) => outcome(id), id)).toMatchObject({ code: 'duplicate' });
   await idle(sleeper);
