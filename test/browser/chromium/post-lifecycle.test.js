@@ -65,6 +65,8 @@ test('a frozen tab’s job that another page has run is not run again after a cl
   site.files['/'] += script(noteFreezes);
   const sleeper = await openReady(site.origin);
   const id = await sleeper.evaluate(() => nextmq.enqueue('job', 'once'));
+  // A lock that is granted during a freeze cannot be let go. Once this one has come, so has the page's own.
+  await sleeper.evaluate(() => navigator.locks.request('later', () => {}));
   const visitor = new Visitor();
   await visitor.freeze(sleeper);
   const other = await openReady(`${site.origin}/signed-in`);
