@@ -21,7 +21,7 @@ const parseCookies = cached((text) => {
   const cookies = new Map<string, string>();
   // Of two cookies with one name, the tools read the first.
   for (const pair of text.split('; ').reverse()) {
-    const [name] = pair.split('=', 1);
+    const [name] = pair.split('=');
     cookies.set(name, pair.slice(name.length + 1));
   }
   return cookies;

@@ -43,7 +43,7 @@ const lacks = (category: string, offered: string[]): boolean =>
 
 export const cookieconsent: Adapter = {
   defaults: { analytics: ['analytics'], marketing: ['marketing'], preferences: ['preferences or functionality'] },
-  expected: 'CookieConsent.run(), with the cookie cc_cookie or else window.CookieConsent',
+  expected: 'CookieConsent.run(), with cc_cookie or window.CookieConsent',
   open(changed, { bridge }) {
     const { page } = bridge.link;
     const globals = window as Globals;

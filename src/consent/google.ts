@@ -21,7 +21,7 @@ const PREFERENCES = `${FUNCTIONALITY} and ${PERSONALIZATION}`;
 
 const REGIONAL: Notice = {
   problem: "a default depends on the visitor's region",
-  fix: "Load Google's script, which settles it",
+  fix: "Load Google's script",
   mayPass: true,
 };
 
@@ -106,7 +106,7 @@ export const google: Adapter = {
       if (reading || !updates.has(PERSONALIZATION) || !shared.answerFor(FUNCTIONALITY)) return reading;
       return {
         problem: `${FUNCTIONALITY} is granted, but not ${PERSONALIZATION}`,
-        fix: 'Map "consent:preferences" to the one that you mean',
+        fix: 'Map "consent:preferences" to one of them',
         answer: reading,
       };
     }

@@ -22,7 +22,7 @@ const PURPOSES = 24;
 /** The framework leaves storage to each tool. These are the usual names. */
 const COOKIES = ['euconsent-v2', 'eupubconsent-v2'];
 
-const PURPOSE_ONE_UNASKED: Notice = { problem: 'the tool does not ask for purpose 1 (purposeOneTreatment)' };
+const PURPOSE_ONE_UNASKED: Notice = { problem: 'the tool does not ask for purpose 1' };
 
 /** Reads the first fields of a TC string, which stand at fixed bits. `purposes` has a "0" or a "1" for each. */
 function decode(tcString = ''): { updatedAt: number; cmpId: number; purposes: string } {
