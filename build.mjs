@@ -1,8 +1,9 @@
 /** Builds dist/: each file with esbuild, then the type declarations with tsc. */
 import { execFileSync } from 'node:child_process';
-import { readFile, rm } from 'node:fs/promises';
+import { readFile, rm, writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { build, transform } from 'esbuild';
+import { minify } from 'terser';
 
 process.chdir(import.meta.dirname);
 
@@ -106,20 +107,26 @@ const COMMON = {
 };
 const AS_SCRIPT = { ...COMMON, format: 'iife', minify: true };
 
-async function buildFile(file, source, options) {
-  const output = { outfile: `dist/${file}`, sourcemap: 'linked', banner: { js: BANNERS[file] ?? '' } };
-  await build({ ...options, ...output, entryPoints: [source] });
-  if (!options.minify) return;
-  // esbuild minifies each source file by itself. A second pass sees them as one, and follows the first source map.
-  await build({
-    ...options,
-    ...output,
-    bundle: false,
-    external: [],
-    format: undefined,
-    entryPoints: [output.outfile],
-    allowOverwrite: true,
+/**
+ * Terser takes another 4 % off what esbuild has minified. Without that, `nextmq.full.js` would be larger than the
+ * smallest analytics SDK. Inlined functions would be made anew at each call, so they stay as they are.
+ */
+async function shrink(file, isModule) {
+  const path = `dist/${file}`;
+  const { code, map } = await minify(await readFile(path, 'utf8'), {
+    module: isModule,
+    ecma: 2020,
+    compress: { reduce_funcs: false },
+    format: { preamble: BANNERS[file], comments: false },
+    sourceMap: { content: await readFile(`${path}.map`, 'utf8'), includeSources: true, url: `${file}.map` },
   });
+  await Promise.all([writeFile(path, code), writeFile(`${path}.map`, map)]);
+}
+
+async function buildFile(file, source, options) {
+  const banner = { js: BANNERS[file] ?? '' };
+  await build({ ...options, entryPoints: [source], outfile: `dist/${file}`, sourcemap: 'linked', banner });
+  if (options.minify) await shrink(file, options.format === 'esm');
 }
 
 const buildEach = (files, options) => Object.entries(files).map(([file, source]) => buildFile(file, source, options));
