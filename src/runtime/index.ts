@@ -71,7 +71,7 @@ export function createQueue(bridge: LinkedBridge, name: string, locate: LocateCh
     makeRoom: () => cancellations.step(),
     accept(task, time) {
       placement.place(task, time);
-      if (!urlQueues.joinsWaitingBatch(task)) wake();
+      urlQueues.wakeFor(task);
     },
   });
   const intake: Intake = new Intake({

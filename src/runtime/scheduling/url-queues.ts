@@ -40,12 +40,13 @@ export class UrlQueues {
     return next;
   }
 
-  /** Whether the job stands behind others in a batch that is not full. The visit that is planned for those will do. */
-  joinsWaitingBatch(task: Task): boolean {
-    const { heap, timer } = task;
-    if (!heap || heap.first === task || timer || !this.#needs.lanes.byUrl.size) return false;
-    const rules = this.#needs.routes.forJob((heap.first as Task).job);
-    return rules.target.kind === 'post' && heap.size < batchSize(rules);
+  /** Wakes the scheduler for a new job, unless it only joins a batch that is not full. That batch's visit will do. */
+  wakeFor(task: Task): void {
+    const { lanes, routes, wake } = this.#needs;
+    const first = lanes.byUrl.size && !task.timer ? (task.heap?.first as Task | undefined) : undefined;
+    const rules = first && first !== task ? routes.forJob(first.job) : undefined;
+    const joinsBatch = rules?.target.kind === 'post' && (task.heap?.size ?? 0) < batchSize(rules);
+    if (!joinsBatch) wake();
   }
 
   #show(url: string, lane: UrlLane, jobs: Heap<Task>, now: MonotonicTime): NextWorkAt {
