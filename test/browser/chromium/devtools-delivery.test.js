@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { eventually, gate, tag, visit } from '../../support/browser.js';
+import { eventually, failing, gate, tag, visit } from '../../support/browser.js';
 import {
   containing,
   DEVTOOLS,
@@ -140,4 +140,21 @@ test('beside a 1.1 post chunk, a backoff has no countdown', async () => {
   );
   await tab.evaluate(() => nextmq.enqueue('view'));
   await textsOf(rows(tab)).toEqual(containing(/Will retry after: .*503/));
+});
+
+test('a failed job that is queued again on the same page is not said to come from an earlier one', async () => {
+  const { tab } = await readyPanel(SAVING, { '/save': failing(1, 204, 401) });
+  await tab.evaluate(() => outcome(nextmq.enqueue('note.a')).then(() => nextmq.enqueue('note.b')));
+  await textsOf(rows(tab)).toEqual(containing(/^completed note.b /, /^completed note.a failed before \d/));
+});
+
+test('a job whose provider has gone says that it waits for one', async () => {
+  const { tab } = await readyPanel();
+  await tab.evaluate(() => {
+    nextmq.configure({ handlers: { chat: { [Symbol.for('nextmq.reserved')]: true } } });
+    nextmq.enqueue('chat');
+  });
+  await textsOf(rows(tab)).toEqual(containing(/Waiting for its provider$/));
+  await showTab(tab, 'Routes');
+  await textsOf(tab.getByRole('listitem').last()).toEqual(['chat no provider']);
 });
