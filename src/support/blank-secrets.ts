@@ -16,11 +16,13 @@ let lastBlanked: string;
 
 /** Empties the values of those query and fragment parameters, also in an address that is itself a parameter's value. */
 export function blankSecrets(url: string): string {
+  // A middleware may have removed it.
+  if (typeof url !== 'string') return url;
   if (url !== lastUrl) {
     const names = namesIn(url);
     lastUrl = url;
     lastBlanked = url
-      ?.replace(new RegExp(`([?&#]${names}=)[^&#]*`, 'gi'), '$1')
+      .replace(new RegExp(`((?:[?&#]|#!?/)${names}=)[^&#]*`, 'gi'), '$1')
       .replace(new RegExp(`(%(?:3F|26|23)${names}%3D).*?(?=%2[36]|[&#]|$)`, 'gi'), '$1');
   }
   return lastBlanked;

@@ -200,6 +200,7 @@ test.each([
   ['/wp-login.php?action=rp&key=A&login=kim', '/wp-login.php?action=rp&key=&login=kim'],
   ['/#/reset/step-2?resetToken=A&PASSWORD=a%26b&n=1', '/#/reset/step-2?resetToken=&PASSWORD=&n=1'],
   ['/?user%5Bpassword%5D=A&user[password]=B&api-key=C', '/?user%5Bpassword%5D=&user[password]=&api-key='],
+  ['/#/access_token=A&expires_in=60', '/#/access_token=&expires_in=60'],
   ['/in?next=/reset?token=A&n=1', '/in?next=/reset?token=&n=1'],
   ['/in?next=%2Freset%3Ftoken%3DA%26n%3D1&m=2', '/in?next=%2Freset%3Ftoken%3D%26n%3D1&m=2'],
 ])('%s is stored and posted as %s', async (address, blanked) => {
@@ -209,4 +210,15 @@ test.each([
   expect(records()[0].job.pageUrl).toBe(`https://shop.test${blanked}`);
   await advance(1000);
   expect(requests[0].jobs[0].pageUrl).toBe(`https://shop.test${blanked}`);
+});
+
+test('a middleware may take the page’s address out', async () => {
+  const { mq, send, requests } = await postingPage();
+  mq.use((job, _context, next) => {
+    job.pageUrl = job.payload;
+    return next();
+  });
+  send(undefined, null, false);
+  await advance(1000);
+  expect(requests[0].jobs.map(({ pageUrl }) => pageUrl)).toEqual([undefined, null, false]);
 });
