@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import formatOne from '../fixtures/storage-format-1.json';
 import formatThree from '../fixtures/storage-format-3.json';
 import { advance, setOnline, settle } from '../support/page.js';
-import { MINUTE, range, storedPayloads, storingPostingPage } from '../support/posting.js';
+import { MINUTE, range, reply, storedPayloads, storingPostingPage } from '../support/posting.js';
 import { arrived, asTexts, records, reload, storingPage } from '../support/reload.js';
 
 const ofType = (type) => records().filter(({ job }) => job?.type === type);
@@ -202,4 +202,25 @@ test.each([
   const { queue } = await arrived(reload({ handlers: { ...handlers, ...COPYING }, prepare }));
   const summary = ({ job: { id, payload, original } }) => JSON.stringify({ id, payload, original });
   expect(queue.inspect().jobs.map(summary).sort()).toEqual(before.map(summary).sort());
+});
+
+test('cancel by an original’s id removes its kept copy', async () => {
+  const { mq } = await storingPostingPage({}, () => 401, COPYING);
+  const id = mq.enqueue('shop.buy', 1);
+  await advance(1000);
+  expect([...mq.link.port.kept.values()].map(({ job }) => job.original.id)).toEqual([id]);
+  mq.cancel(id);
+  expect([records(), mq.link.port.kept.size]).toEqual([[], 0]);
+});
+
+test('Retry-After is stored only while the persist rule allows it', async () => {
+  const { mq, send } = await storingPostingPage({ persist: 'c' }, () => reply(429, { 'retry-after': '60' }));
+  send(1);
+  await advance(1000);
+  expect(records()).toEqual([]);
+  mq.setRequirement('c', true);
+  await advance(MINUTE);
+  expect(records()).toHaveLength(2);
+  mq.setRequirement('c', false);
+  expect(records()).toEqual([]);
 });
