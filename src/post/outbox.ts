@@ -1,5 +1,6 @@
 import { batchSize } from '../support/batch-size.js';
 import type { MonotonicTime } from '../support/clock.js';
+import { RecentMap } from '../support/maps.js';
 import type { Port, UrlQueue } from '../types/port.js';
 import type { Answer } from './answer.js';
 import { Backoff } from './backoff.js';
@@ -37,6 +38,8 @@ export class Outbox {
   #takesJobs = false;
   /** Failed requests of searches since the last success. */
   #refusals = 0;
+  /** The ids of jobs that have been a sample, or where a search has ended. Another is the better sample. */
+  readonly #triedAlone = new RecentMap<string, true>();
 
   constructor(port: Port, url: string) {
     this.#port = port;
@@ -142,9 +145,12 @@ export class Outbox {
 
   /** Sends one job alone. If the URL takes that, the fault is another job's. */
   async #sendSample(batch: SerializedJob[]): Promise<void> {
-    const pool = [...batch, ...this.#started.like(batch[0])];
-    if (pool.length < 2) return;
+    const all = [...batch, ...this.#started.like(batch[0])];
+    if (all.length < 2) return;
+    const untried = all.filter(({ attempt }) => !this.#triedAlone.has(attempt.job.id));
+    const pool = untried.length ? untried : all;
     const job = pool[pool.length - 1 - Math.floor(Math.random() * pool.length)];
+    this.#triedAlone.remember(job.attempt.job.id, true);
     const answer = await this.#endpoint.post([job], false);
     if (answer.outcome !== 'accepted') return;
     this.#complete([job], answer);
@@ -166,6 +172,7 @@ export class Outbox {
       rejectAll(batch, error);
       this.#giveBack(error);
     } else {
+      if (isSearching) this.#triedAlone.remember(batch[0].attempt.job.id, true);
       const isRejected = outcome === 'rejected';
       const rest = isRejected && !isSearching ? this.#started.remove(this.#started.like(batch[0])) : [];
       const fateIfFound = isRejected ? 'drop' : 'keep-last';

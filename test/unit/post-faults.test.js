@@ -215,6 +215,16 @@ test.each([500, 403])('many stored jobs that always get %i hold up no others for
   expect([sorted(page.taken), storedPayloads()]).toEqual([range(10), Array(40).fill('poison')]);
 });
 
+test('nor do they in a tab that stays open and gets no further job', async () => {
+  const first = await storingPostingPage({}, chokingWith(500));
+  first.send(...Array(40).fill('poison'), ...range(5));
+  await advance(1500);
+  const { send, taken } = await first.next();
+  send(5);
+  await advance(30 * MINUTE);
+  expect(sorted(taken)).toEqual(range(6));
+});
+
 test('behind a proxy that breaks off large requests, smaller batches arrive, and then grow back', async () => {
   const proxy = (_jobs, _count, { body }) => (body.length > 100_000 ? unreachable() : 200);
   const { send, taken, sent } = await postingPage({}, proxy);
