@@ -34,7 +34,9 @@ function isReplaced(port: Port, sync: RecordSync, record: JobRecord): boolean {
 /** What stands for a setting that could not be read gives way to this page's own, which is read afresh. */
 function requirementsOf(port: Port, { job }: JobRecord): string[] | undefined {
   const settings = ['handlers', ...[...port.routes.keys()].map((pattern) => `route ${quote(pattern)}`)];
-  return job.requirements?.filter((key) => !key.startsWith(UNREADABLE) || !settings.some((name) => key.endsWith(name)));
+  const isReadAfresh = (key: string): boolean =>
+    key.startsWith(`${UNREADABLE}on(`) || (key.startsWith(UNREADABLE) && settings.some((name) => key.endsWith(name)));
+  return job.requirements?.filter((key) => !isReadAfresh(key));
 }
 
 /** Queues a stored job that this page has come to own, unless it has that job already. */

@@ -89,3 +89,18 @@ test('retry() of a restored job keeps its stored ifRefused', async () => {
   await advance(0);
   expect(code(again)).toBe('refused');
 });
+
+test('a job that was stored under a faulty rule of on() runs on a page where that is mended', async () => {
+  const handlers = { job: { persist: true } };
+  const first = await storingPage({ handlers });
+  first.mq.on('job', first.record, { requirements: 7 });
+  await first.arrive();
+  first.mq.enqueue('job', 1);
+  const { mq, arrive, record, ran } = await reload({ handlers });
+  mq.on('job', record, { requirements: 'c' });
+  await arrive();
+  expect(ran).toEqual([]);
+  mq.setRequirement('c', true);
+  await settle();
+  expect(ran).toEqual([1]);
+});
