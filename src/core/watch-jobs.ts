@@ -1,9 +1,9 @@
 import { callOut } from '../support/context.js';
 import { logError, show } from '../support/messages.js';
-import type { JobList, Undo } from '../types/bridge.js';
+import type { Config, JobList, Undo } from '../types/bridge.js';
 import type { JobState } from '../types/job.js';
 import type { LinkedBridge } from '../types/link.js';
-import { getBridge } from './bridge.js';
+import { getBridge, NEXTMQ_EVENT_NAME, rootBridge } from './bridge.js';
 import { listJobs } from './list-jobs.js';
 
 type Listener = Parameters<JobList['subscribe']>[0];
@@ -21,6 +21,15 @@ const EMPTY: JobList = {
     return () => {};
   },
 };
+
+/** On a page with a script tag, `getBridge` would fetch the bundler's larger runtime beside the tag's own. */
+function bridgeFor(eventName: string): LinkedBridge {
+  const bridge = rootBridge().instance(eventName) as LinkedBridge;
+  const hasTag = bridge.link.calls.some(
+    ([method, config]) => method === 'configure' && typeof (config as Config | undefined)?.runtime === 'string',
+  );
+  return hasTag ? bridge : (getBridge(eventName) as LinkedBridge);
+}
 
 function createList(bridge: LinkedBridge, pattern: string): JobList {
   const { link } = bridge;
@@ -101,5 +110,5 @@ function createList(bridge: LinkedBridge, pattern: string): JobList {
 export function watchJobs(pattern: string, eventName?: string): JobList {
   if (typeof pattern !== 'string') logError(`watchJobs takes a pattern such as "note.*", got ${show(pattern)}`);
   if (typeof pattern !== 'string' || typeof window === 'undefined') return EMPTY;
-  return createList(getBridge(eventName) as LinkedBridge, pattern);
+  return createList(bridgeFor(eventName ?? NEXTMQ_EVENT_NAME), pattern);
 }

@@ -84,4 +84,5 @@ test('the live list has restored jobs, and failed ones for as long as they are s
   await tab.evaluate((id) => nextmq.cancel(id), id);
   await eventually(tab, () => window.listed).toEqual([]);
   await expectEmptyStorage(tab);
+  expect(site.count('/nextmq/runtime.bundler.js')).toBe(0);
 });
