@@ -1,7 +1,7 @@
 /** A pasted loader and a partner's copy of the frame script outlive releases. Never update these fixtures. */
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { addFrame, hitsOf, idle, logsOf, script, serve, tag, visit } from '../../support/browser.js';
+import { addFrame, eventually, hitsOf, idle, logsOf, script, serve, tag, visit } from '../../support/browser.js';
 import { collectingSite } from '../../support/collector.js';
 import { containing, DEVTOOLS, element, rows, textsOf } from '../../support/panel.js';
 import { expectEmptyStorage, openReady, storedKeys, storingSite } from '../../support/storage.js';
@@ -89,5 +89,88 @@ test.each([
   await signIn(tab);
   await expect.poll(site.payloads).toEqual(['kept']);
   await expectEmptyStorage(tab);
+  expect(await logsOf(tab)).toEqual([]);
+});
+
+const COPYING = { 'shop.*': { copyTo: ['own'] }, 'own.*': OWN };
+
+/** Keeps `window.listed` at the types that `watchJobs` lists. */
+const watch = (tab, pattern) =>
+  tab.evaluate(
+    `import('/nextmq/core.js').then(({ watchJobs }) => void watchJobs('${pattern}').subscribe((jobs) => {
+      window.listed = jobs.map(({ job }) => job.type);
+    }))`,
+  );
+
+const listed = (tab) => eventually(tab, () => window.listed);
+
+test.each(RELEASES)('with the loader of %s, early jobs are prepared, copied and listed', async (release) => {
+  const early = script(() => {
+    for (const user of ['nobody', 'ann']) {
+      nextmq.configure({ prepare: (job) => (job.original ? undefined : { ...job, payload: user }) });
+      nextmq.enqueue('shop.buy');
+    }
+  });
+  const site = await collectingSite({ '/': tag(COPYING) + early, '/nextmq/nextmq.js': fixture('loader', release) });
+  const tab = await openReady(site.origin);
+  await watch(tab, 'shop.*');
+  await listed(tab).toEqual(['own.shop.buy', 'own.shop.buy']);
+  await signIn(tab);
+  await listed(tab).toEqual([]);
+  expect(site.jobs).toMatchObject(['nobody', 'ann'].map((payload) => ({ payload, original: { type: 'shop.buy' } })));
+  expect(await logsOf(tab)).toEqual([]);
+});
+
+test.each(RELEASES)('with the loader of %s, the rules of on() hold', async (release) => {
+  const early = script(() => {
+    nextmq.on('job', (job) => hit(job.payload), { requirements: 'signed-in' });
+    nextmq.enqueue('job', 'ran');
+  });
+  const { site, tab } = await visit(tag({}) + early, { '/nextmq/nextmq.js': fixture('loader', release) });
+  await idle(tab);
+  expect(site.hits).toEqual([]);
+  await signIn(tab);
+  await hitsOf(site).toEqual(['ran']);
+});
+
+test.each(RELEASES)('a job from the frame script of %s is copied, and the frame learns of no copy', async (release) => {
+  const site = await mixedSite(COPYING);
+  const ask = script(() => outcome(nextmq.enqueue('shop.buy', 'framed')).then(hit));
+  const partner = await serve({
+    '/': `<script src="/frame.js" data-host="${site.origin}"></script>${ask}`,
+    '/frame.js': fixture('frame', release),
+  });
+  const tab = await openReady(`${site.origin}/new`);
+  await tab.evaluate((origin) => nextmq.configure({ frames: { [origin]: 'shop.*' } }), partner.origin);
+  await signIn(tab);
+  await addFrame(tab, partner.origin);
+  await hitsOf(partner).toEqual([{}]);
+  await expect.poll(() => site.jobs).toMatchObject([{ type: 'own.shop.buy', origin: partner.origin }]);
+});
+
+test('a 1.1 tab posts a plain record, and leaves a copy in format 3 to a newer tab', async () => {
+  const site = await mixedSite({ ...COPYING, job: OWN });
+  site.files['/old'] = tag({ 'own.*': OWN, job: OWN }, 'data-load="eager"').replace('/nextmq/', '/old/');
+  const [writer, oldTab] = [await openReady(`${site.origin}/new`), await openReady(`${site.origin}/old`)];
+  await signIn(oldTab);
+  await writer.evaluate(() => [nextmq.enqueue('shop.buy', 'copied'), nextmq.enqueue('job', 'plain')]);
+  await writer.close();
+  await expect.poll(site.payloads).toEqual(['plain']);
+  await eventually(oldTab, () => Object.values(localStorage).map((text) => JSON.parse(text).v)).toEqual([3]);
+
+  await signIn(await openReady(`${site.origin}/new`));
+  await expectEmptyStorage(oldTab);
+  expect(site.jobs).toMatchObject([{ payload: 'plain' }, { payload: 'copied', original: { type: 'shop.buy' } }]);
+  expect(await logsOf(oldTab)).toEqual([]);
+});
+
+test('watchJobs follows the queue of a 1.1 tag', async () => {
+  const site = await mixedSite();
+  const tab = await openReady(`${site.origin}/old`);
+  await watch(tab, 'job');
+  await tab.evaluate(() => nextmq.enqueue('job'));
+  await listed(tab).toEqual(['job']);
+  await signIn(tab);
+  await listed(tab).toEqual([]);
   expect(await logsOf(tab)).toEqual([]);
 });
