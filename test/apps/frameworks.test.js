@@ -7,6 +7,7 @@ import { textOf } from '../next/app.js';
 import { run, writeSamples } from '../next/commands.js';
 import { context, logsOf, openTab, serve } from '../support/browser.js';
 import { press, rows } from '../support/panel.js';
+import { storedKeys } from '../support/storage.js';
 import { installApp } from './install.js';
 
 const root = installApp('frameworks');
@@ -22,8 +23,7 @@ async function build(name, [tool, ...rest]) {
 }
 
 test.each([
-  // Vue warns of an unknown element only in a development build.
-  ['vue', [...VITE_BUILD, '--mode', 'development']],
+  ['vue', VITE_BUILD],
   ['svelte', VITE_BUILD],
   ['astro', ['astro', 'build']],
 ])('the %s app builds with no warning, counts unsaved notes across a reload, and saves them', async (name, command) => {
@@ -45,15 +45,13 @@ test.each([
   await press(tab, 'Save');
   await press(tab, 'Save');
   await textOf(tab, 'output').toEqual(['2 not saved yet']);
-  await expect
-    .poll(() => tab.evaluate(() => nextmq.link.port?.stored?.has(nextmq.link.port.controls.inspect().jobs[1]?.job.id)))
-    .toBe(true);
+  await expect.poll(() => storedKeys(tab)).toHaveLength(2);
 
   await tab.reload();
   await textOf(tab, 'output').toEqual(['2 not saved yet']);
   await tab.getByRole('button', { name: 'NextMQ' }).click();
   await expect.poll(() => rows(tab).count()).toBe(2);
   await tab.evaluate(() => Object.assign(window, { isOnline: true }).dispatchEvent(new Event('online')));
-  await textOf(tab, 'body output:text("not saved")').toEqual(['0 not saved yet']);
+  await textOf(tab, 'output').toEqual(['0 not saved yet']);
   expect([saved, await logsOf(tab)]).toEqual([[{ text: 'Buy tea' }, { text: 'Buy tea' }], []]);
 });
