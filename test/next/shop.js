@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { eventually, gate, whenReady } from '../support/browser.js';
+import { findOverlaps } from '../support/overlaps.js';
 import { press } from '../support/panel.js';
 import { open, openHydrated, textOf } from './app.js';
 
@@ -36,6 +37,13 @@ export function testShop(url) {
     await press(tab, 'Close');
     await textOf(tab, 'dialog').toEqual([]);
     expect(problems).toEqual([]);
+  });
+
+  test.each([1280, 375])('at %i px, neither the banner nor the DevTools button covers anything', async (width) => {
+    const { tab } = await openHydrated(url('/'));
+    await tab.setViewportSize({ width, height: 800 });
+    for (const name of ['Accept all', 'NextMQ']) await tab.getByRole('button', { name }).waitFor();
+    await eventually(tab, findOverlaps).toEqual([]);
   });
 
   test('a stored job outlives a hard load', async () => {

@@ -19,7 +19,8 @@ export function Consent(): ReactNode {
     run({
       hideFromBots: false,
       categories: { analytics: {} },
-      guiOptions: { consentModal: { position: 'bottom left' } },
+      root: '#consent',
+      guiOptions: { consentModal: { layout: 'cloud inline' } },
       language: { default: 'en', translations: { en: { consentModal, preferencesModal: { sections: [] } } } },
     });
   }, [enqueue]);

@@ -27,9 +27,16 @@ export default function RootLayout({ children }: { children: ReactNode }): React
               </span>
             </nav>
           </header>
-          {children}
+          <main>
+            {/* The banner is drawn once, so its place must outlast a navigation. */}
+            <div id="consent" />
+            {children}
+          </main>
           <NextMQDevTools position="bottom-right" />
         </NextMQClientProvider>
+        <div className="dock">
+          <p>NextMQ shows why each job waits</p>
+        </div>
       </body>
     </html>
   );

@@ -17,7 +17,7 @@ const Part = ({ title, children }: { title: string; children: ReactNode }): Reac
 
 export default function ProductPage(): ReactNode {
   return (
-    <main>
+    <>
       <section className="product">
         <Image src="/kettle.svg" alt="A green gooseneck kettle" width={480} height={360} loading="eager" />
         <div>
@@ -71,6 +71,6 @@ export default function ProductPage(): ReactNode {
           <JobButton type="cart.checkout">Check out</JobButton>
         </Part>
       </div>
-    </main>
+    </>
   );
 }

@@ -4,7 +4,7 @@ import { SignIn } from '../../../parts/sign-in';
 
 export default function AccountPage(): ReactNode {
   return (
-    <main className="narrow">
+    <div className="narrow" style={{ marginInline: 'auto' }}>
       <h1>Your account</h1>
       <article>
         <p>
@@ -15,6 +15,6 @@ export default function AccountPage(): ReactNode {
         </p>
         <SignIn />
       </article>
-    </main>
+    </div>
   );
 }
