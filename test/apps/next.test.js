@@ -38,6 +38,7 @@ describe.each([14, 15, 16])('Next.js %i', (version) => {
 
   beforeAll(async () => {
     writeSamples('docs/next.md', 'pages/', join(folder, 'pages'));
+    writeSamples('docs/next.md', 'jobs/', join(folder, 'jobs'));
     buildLog = await build();
     server = await start('start');
   });
@@ -95,10 +96,13 @@ describe.each([14, 15, 16])('Next.js %i', (version) => {
     expect(problems).toEqual([]);
   });
 
+  // Next.js 14 resolves with nothing for an action that it does not know, so there the docs' check must throw.
+  const action = version === 14 ? 'kept.checked' : 'kept.action';
+
   test.each([
     ['kept.route', 'load-failed', 'the chunk got kept.route'],
     ['kept.import', 'ChunkLoadError', 'the chunk got kept.import'],
-    ['kept.action', 'UnrecognizedActionError', 'the server got kept.action'],
+    [action, 'UnrecognizedActionError', `the server got ${action}`],
   ])('after a deploy, %s fails with %s in the old tab, and runs after a reload', async (type, cause, result) => {
     const { tab } = await openHydrated(url(''));
     await tab.route('**/*', answerAsNewBuild);

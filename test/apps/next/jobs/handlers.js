@@ -1,6 +1,7 @@
 'use client';
 
 import { describe, leave } from './actions';
+import { checked } from './checked';
 
 export const handlers = {
   byUrl: '/base/echo.js',
@@ -8,5 +9,6 @@ export const handlers = {
   describe: { load: async () => ({ default: (job) => describe(job) }) },
   'kept.*': { persist: true },
   'kept.action': { load: async () => ({ default: (job) => describe(job) }) },
+  'kept.checked': { load: async () => ({ default: async (job) => checked(await describe(job)) }) },
   'kept.route': { load: () => import('./lazy') },
 };
