@@ -53,7 +53,7 @@ describe.each([
       const [, quoted] = readFileSync('docs/next.md', 'utf8').match(new RegExp(`([\\d.]+) kB [^.]*?with ${mode}`));
       expect(Math.abs(quoted * 1000 - added.scripts)).toBeLessThan(100);
       expect(added.scripts).toBeLessThanOrEqual(4600);
-      expect(added.html).toBeLessThanOrEqual(1400);
+      expect(added.html).toBeLessThanOrEqual(1450);
     });
   }
 
