@@ -18,6 +18,12 @@ test('the provider adds no DOM, and useJobStatus has no status without a job', (
   expect(renderToString(createElement(NextMQClientProvider, null, createElement(Status)))).toBe('<p>null</p>');
 });
 
+test('on a server useJobs lists no job', () => {
+  const Count = () => createElement('p', null, useJobs('*').length);
+  const app = createElement(NextMQClientProvider, { eventName: 'named' }, createElement(Count));
+  expect(renderToString(app)).toBe('<p>0</p>');
+});
+
 test.each([
   ['useNextmq', useNextmq],
   ['useJobStatus', useJobStatus],
