@@ -3,7 +3,7 @@ import { context, eventually, whenReady } from '../browser.js';
 /** Playwright makes each page believe that it has the focus, and such a page never freezes. Only its own session can undo that. */
 const ownSessionOf = (tab) => tab._connection.toImpl(tab).delegate._mainFrameSession._client;
 
-export async function setLifecycle(tab, state) {
+async function setLifecycle(tab, state) {
   const session = ownSessionOf(tab);
   await session.send('Emulation.setFocusEmulationEnabled', { enabled: state === 'active' });
   await session.send('Page.setWebLifecycleState', { state });
