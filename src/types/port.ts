@@ -191,7 +191,7 @@ export interface Transport {
   /** Starts a batch if one is due. Returns the time at which it wants to be asked again. */
   visit(line: UrlQueue, now: number): number;
   /** Stands in for the handler. */
-  send(parcel: PostAttempt): Promise<unknown>;
+  send(attempt: PostAttempt): Promise<unknown>;
   /** Epoch milliseconds at which the URL's backoff and `Retry-After` are over, or 0. A 1.1 chunk lacks this and the next. */
   retryAt?(url: string, hasFailed?: boolean): number;
   /** The names in a route's `headers`. For a function, those that it last gave. */
