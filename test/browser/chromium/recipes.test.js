@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { json } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { agreeTo, BANNER, BANNER_FILES } from '../../support/banner.js';
-import { context, gate, hitsOf, idle, logsOf, openTab, serve } from '../../support/browser.js';
+import { context, eventually, gate, hitsOf, idle, logsOf, openTab, serve } from '../../support/browser.js';
 import { blocksIn, sectionsOf } from '../../support/examples.js';
 
 const RECIPES = sectionsOf('docs/recipes.md');
@@ -62,6 +62,35 @@ test('a bearer token is awaited, renewed once after a 401, and never stored', as
   await jobsAt('/api/notes').toHaveLength(3);
   expect([posts.map(({ status }) => status), issued, await logsOf(tab)]).toEqual([[204, 401, 204], 2, []]);
   expect([stored.includes('note.save'), stored.includes('secret')]).toEqual([true, false]);
+});
+
+test('while the token is being renewed, no job is posted and no second token is asked for', async () => {
+  const slow = gate();
+  let issued = 0;
+  async function issueToken() {
+    if (++issued === 2) await slow();
+    return { body: `secret-${issued}` };
+  }
+  const { tab, posts, jobsAt } = await cook('Post with a bearer token', {
+    page: (html) => html.replace('persist: true,', 'persist: true, retryDelay: 1, batch: { wait: 0 },'),
+    files: { '/api/token': issueToken },
+    answer: ({ headers }) => (headers.authorization === 'Bearer secret-2' ? 204 : 401),
+  });
+  await expect.poll(() => issued).toBe(2);
+  await tab.evaluate(() => nextmq.enqueue('note.save') && new Promise((resolve) => setTimeout(resolve, 200)));
+  slow.open();
+  await jobsAt('/api/notes').toHaveLength(2);
+  expect([posts.filter(({ status }) => status === 401).length, issued]).toEqual([1, 2]);
+});
+
+test('jobs go on once the token endpoint is back, however often it has failed', async () => {
+  let asked = 0;
+  const { jobsAt } = await cook('Post with a bearer token', {
+    page: (html) => html.replace('retries: Infinity', 'retries: Infinity, retryDelay: 0'),
+    files: { '/api/token': () => (++asked <= 30 ? 503 : { body: 'secret' }) },
+  });
+  await jobsAt('/api/notes').toHaveLength(1);
+  expect(asked).toBe(31);
 });
 
 test('a stored job is posted with the CSRF token of the page that sends it', async () => {
@@ -161,26 +190,46 @@ test.each([
   expect(await logsOf(tab)).toEqual([]);
 });
 
+async function saveNote(tab, text) {
+  await tab.getByLabel('Note').fill(text);
+  await tab.getByRole('button', { name: 'Save' }).click();
+}
+
 test('notes that are saved offline are counted, also after a reload, until the server has them', async () => {
   let status = 503;
   const { site, tab, jobsAt } = await cook('Save offline and show the count', { answer: () => status });
   const count = () => expect.poll(() => tab.getByRole('status').textContent());
-  await count().toBe('All saved');
+  await count().toBe('0 waiting to be saved');
   await context.setOffline(true);
-  for (const text of ['one', 'two']) {
-    await tab.getByLabel('Note').fill(text);
-    await tab.getByRole('button', { name: 'Save' }).click();
-  }
-  await count().toBe('2 not saved yet');
+  for (const text of ['one', 'two']) await saveNote(tab, text);
+  await count().toBe('2 waiting to be saved');
 
   await context.setOffline(false);
   await tab.reload();
-  await count().toBe('2 not saved yet');
+  await count().toBe('2 waiting to be saved');
   status = 204;
-  await count().toBe('All saved');
+  await count().toBe('0 waiting to be saved');
   await jobsAt('/api/notes').toMatchObject([{ payload: { text: 'one' } }, { payload: { text: 'two' } }]);
   expect([site.requests.filter((path) => path.includes('runtime')), await logsOf(tab)]).toEqual([[], []]);
 });
+
+test.each(['nextmq.full.js', 'nextmq.js'])(
+  'with %s, a note that is refused for good is shown again, and one that is kept is still counted',
+  async (file) => {
+    const { tab } = await cook('Save offline and show the count', {
+      page: (html) => html.replace('nextmq.full.js', file),
+      answer: ({ body }) => (body[0].payload.text === 'kept' ? 401 : 400),
+    });
+    const refused = () => tab.getByRole('listitem').allTextContents();
+    await saveNote(tab, '<b>too long</b>');
+    await expect.poll(refused).toEqual(['Could not be saved: <b>too long</b>']);
+    await saveNote(tab, 'kept');
+    const statuses = async () => (await nextmq.ready()).inspect().jobs.map(({ status }) => status);
+    await eventually(tab, statuses).toEqual(['failed', 'failed']);
+    await expect.poll(() => tab.getByRole('status').textContent()).toBe('1 waiting to be saved');
+    expect(await refused()).toHaveLength(1);
+  },
+);
 
 test('a burst of keystrokes makes one search, and a slow answer does not overwrite a newer one', async () => {
   const slow = gate();
